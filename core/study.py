@@ -1,0 +1,92 @@
+"""A lab's data as imported: what was measured on which unit, when, and at what stress."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+from core.arrays import Floats, Ints, Mask
+from core.errors import Caution
+
+# paths: each unit is read many times. destructive: once. lives: only failure and survival times.
+Kind: TypeAlias = Literal["paths", "destructive", "lives"]
+TEMPERATURE_UNITS = ("°C", "K", "°F")
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """What an axis measures. Times use the units "s", "min", "h", "days", "weeks", "months", "years" or free text."""
+
+    name: str
+    unit: str = ""
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} ({self.unit})" if self.unit else self.name
+
+
+@dataclass(frozen=True, eq=False)
+class Stress:
+    """One stress column, in the file's own unit. A row's stress is that of the interval which ends at the row."""
+
+    column: str  # the header as the file has it: flags and settings name it so
+    quantity: Quantity
+    values: Floats
+
+    @property
+    def is_temperature(self) -> bool:
+        return self.quantity.unit in TEMPERATURE_UNITS
+
+
+@dataclass(frozen=True, eq=False)
+class Events:
+    """Hard failures, and survivals without one. One row a unit; a unit need not have readings."""
+
+    units: tuple[str, ...]
+    time: Floats
+    failed: Mask
+    modes: tuple[str, ...]  # each row's failure mode; "" where none is given
+    stresses: Mapping[str, Floats] = field(default_factory=dict)  # by Stress.column; NaN where not given
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file that the study was read from."""
+
+    name: str
+    sha256: str
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """One row a reading (or, for lives, a unit), sorted by mode, then unit, then time.
+
+    Units and modes are numbered in the file's order. Empty cells have no row. Times are finite and not negative.
+    Replicates are rows with the same mode, unit and time.
+    """
+
+    kind: Kind
+    unit_names: tuple[str, ...]
+    unit: Ints
+    time: Floats
+    value: Floats  # NaN for lives
+    mode: Ints
+    mode_names: tuple[str, ...] = ("",)  # the characteristics measured; one nameless mode if there is no such column
+    time_quantity: Quantity = Quantity("Time")
+    value_quantities: tuple[Quantity, ...] = (Quantity("Reading"),)  # one for each mode
+    stresses: tuple[Stress, ...] = ()  # in the file's column order
+    labels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # spare columns: one text for each unit
+    censored: Ints | None = None  # destructive: +1 the true value is above the reading, -1 below, 0 exact
+    failed: Mask | None = None  # lives: failed by this time, or still working then
+    last_ok: Floats | None = None  # lives: the last inspection passed; NaN where the time is exact
+    events: Events | None = None
+    sources: tuple[Source, ...] = ()
+    cautions: tuple[Caution, ...] = ()  # what the importer wants the reader of any answer to know
+    simulated: bool = False
+
+
+def find_name(wanted: str, names: Iterable[str]) -> str | None:
+    """The name that a user means: the exact one, else one that differs only in case and outer spaces."""
+    known = list(names)
+    if wanted in known:
+        return wanted
+    return next((name for name in known if name.strip().casefold() == wanted.strip().casefold()), None)

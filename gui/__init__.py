@@ -1,0 +1,1 @@
+"""The window. It shows and edits, and leaves every computation to core."""

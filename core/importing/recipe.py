@@ -1,0 +1,81 @@
+"""The choices that turn a file into a Study. They are data, so they can be saved and used again."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from core.errors import InputError
+
+ROLES = ("unit", "time", "value", "mode", "failed", "last_ok", "censored", "stress", "label", "ignore")
+DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " "}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """None, or a header without an entry, means "guess". Headers match ignoring case and outer spaces."""
+
+    roles: Mapping[str, str] = field(default_factory=dict)  # by header; one of ROLES
+    layout: str | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    date_order: str | None = None
+    temperature_unit: str | None = None
+    delimiter: str | None = None
+    header_row: str | None = None  # a row number as a spreadsheet counts, or "none"
+    kind: str | None = None
+    text_readings: str | None = None
+    repeated_names: str | None = None
+    one_means: str | None = None
+    time_unit: str | None = None
+    value_unit: str | None = None
+    column_units: Mapping[str, str] = field(default_factory=dict)  # by stress header or characteristic
+
+
+@dataclass(frozen=True)
+class Flag:
+    """A command-line option that sets one field of the Recipe to the text given."""
+
+    flag: str
+    field: str
+    choices: tuple[str, ...] | None
+    help: str
+
+
+FLAGS = (
+    Flag(
+        "--layout",
+        "layout",
+        ("rows", "unit-columns", "time-columns"),
+        "a row a reading, a column a unit, or a column a time",
+    ),
+    Flag("--sheet", "sheet", None, "the one sheet of a workbook to read, by name or number"),
+    Flag("--encoding", "encoding", None, "the encoding of a text file, such as utf-8, cp1252, gbk or shift-jis"),
+    Flag("--decimal", "decimal", ("point", "comma"), "the decimal mark"),
+    Flag("--date-order", "date_order", ("dmy", "mdy"), "whether the day or the month comes first in dates"),
+    Flag("--temperature-unit", "temperature_unit", ("C", "K", "F"), "the unit of the temperatures"),
+    Flag("--delimiter", "delimiter", tuple(DELIMITERS), "what separates the cells of a text file"),
+    Flag("--header-row", "header_row", None, "the number of the row that holds the headers, or 'none'"),
+    Flag(
+        "--kind", "kind", ("paths", "destructive", "lives"), "units read many times, units read once, or failure times"
+    ),
+    Flag(
+        "--text-readings",
+        "text_readings",
+        ("missing", "failure"),
+        "take a word or a spreadsheet error in place of a reading as no reading, or as a hard failure",
+    ),
+    Flag(
+        "--repeated-names",
+        "repeated_names",
+        ("different", "same"),
+        "whether a unit name that comes again at another stress or in another block is a different unit",
+    ),
+    Flag("--one-means", "one_means", ("failed", "working"), "what 1 stands for in the status column of life data"),
+    Flag("--time-unit", "time_unit", None, "the unit of the times, such as h, days or cycles"),
+    Flag("--value-unit", "value_unit", None, "the unit of the readings"),
+)
+
+
+def refusal(message: str, choice: str) -> InputError:
+    """An error that one of the Recipe's scalar fields settles."""
+    return InputError(message, choice, next(flag.flag for flag in FLAGS if flag.field == choice))

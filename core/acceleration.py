@@ -1,0 +1,107 @@
+"""Stress laws. Stress acts on time: AF(s) = exp(Σ γ·[x(s) − x(ref)])."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Floats
+from core.digits import plain, with_unit
+from core.study import TEMPERATURE_UNITS, Quantity
+
+BOLTZMANN = 8.617333262e-5  # eV/K
+THERMAL_LAWS = ("arrhenius", "eyring")
+
+
+def kelvin(values: Floats, unit: str) -> Floats:
+    if unit == "K":
+        return values
+    return (values - 32) / 1.8 + 273.15 if unit == "°F" else values + 273.15
+
+
+@dataclass(frozen=True)
+class Covariate:
+    """A stress with its law, or the 0/1 mark of a group that has an acceleration factor of its own."""
+
+    column: str
+    quantity: Quantity
+    law: str
+    coefficient: float | None = None  # known beforehand
+    inert: bool = False  # tested at one level, with no known coefficient: it takes no part in the fit
+    is_group: bool = False
+
+    @property
+    def is_temperature(self) -> bool:
+        return self.quantity.unit in TEMPERATURE_UNITS
+
+    @property
+    def is_thermal(self) -> bool:
+        return self.law in THERMAL_LAWS
+
+    @property
+    def coefficient_label(self) -> str:
+        if self.is_thermal:
+            return "Activation energy"
+        return f"{self.quantity.name} {'exponent' if self.law == 'power' else 'coefficient'}"
+
+    @property
+    def coefficient_unit(self) -> str:
+        if self.is_thermal:
+            return "eV"
+        return f"per {self.quantity.unit}" if self.law == "exponential" and self.quantity.unit else ""
+
+    def x(self, stress: Floats) -> Floats:
+        if self.is_thermal:
+            return -1 / (BOLTZMANN * kelvin(stress, self.quantity.unit))
+        return np.log(stress) if self.law == "power" else stress
+
+    def log_prefactor(self, stress: Floats) -> Floats:
+        """The part of ln AF that has no coefficient: Eyring's ln T."""
+        return np.log(kelvin(stress, self.quantity.unit)) if self.law == "eyring" else np.zeros_like(stress)
+
+    def fault(self, stress: Floats) -> str | None:
+        """Why the law cannot take these values."""
+        lowest = float(np.min(stress))
+        if (self.is_temperature or self.is_thermal) and kelvin(np.array(lowest), self.quantity.unit) <= 0:
+            return f"{self.show(lowest)} is at or below absolute zero. Check the value and its unit."
+        if self.law == "power" and not self.inert and lowest <= 0:
+            return f"the power law needs values above zero, and one is {plain(lowest)}. Choose the exponential law."
+        return None
+
+    def show(self, stress: float) -> str:
+        number = plain(stress)
+        return with_unit(number, self.quantity.unit) if self.quantity.unit else f"{self.quantity.name} {number}"
+
+
+def coefficient_names(covariates: tuple[Covariate, ...]) -> list[str]:
+    """The parameter name of each covariate's γ."""
+    lone_temperature = sum(covariate.is_thermal for covariate in covariates) == 1
+
+    def name(covariate: Covariate) -> str:
+        if covariate.is_thermal:
+            return "activation_energy" if lone_temperature else f"activation_energy_{covariate.column}"
+        return f"{'exponent' if covariate.law == 'power' else 'coefficient'}_{covariate.column}"
+
+    return [name(covariate) for covariate in covariates]
+
+
+@dataclass(frozen=True, eq=False)
+class Condition:
+    """Where life is asked for: one row of stresses, or several that alternate in cycles short beside the life."""
+
+    stress: Floats  # (rows, covariates), in the file's own units
+    shares: Floats  # of the time switched on; they add up to 1
+    duty: float = 1.0  # the fraction of the time switched on
+
+    @classmethod
+    def steady(cls, stress: Floats) -> "Condition":
+        return cls(np.asarray(stress, float)[None, :], np.ones(1))
+
+    def extended(self, marks: Floats) -> "Condition":
+        """The same condition for a sample with further covariates, which take these values."""
+        return Condition(np.hstack([self.stress, np.tile(marks, (len(self.shares), 1))]), self.shares, self.duty)
+
+
+def describe(covariates: tuple[Covariate, ...], stress: Floats) -> str:
+    """One row of stresses in words, such as "85 °C, 30 mA"."""
+    pairs = zip(covariates, stress, strict=True)
+    return ", ".join(covariate.show(float(value)) for covariate, value in pairs if not covariate.is_group)

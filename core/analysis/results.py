@@ -1,0 +1,258 @@
+"""The one answer from which the window, the report, the CSV files and the JSON take every number."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from core.arrays import Floats, Ints
+from core.errors import Caution
+from core.inference.fitted import Fitted
+from core.sample import Condition, Sample, Target
+from core.settings import BoundsMethod, Settings
+from core.study import Study
+
+Verdict: TypeAlias = Literal["demonstrated", "not-demonstrated", "not-met"]
+
+
+@dataclass(frozen=True)
+class Interval:
+    """An estimate and its bounds. A number that does not exist, or was not asked for, is None; none is NaN or inf."""
+
+    estimate: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+
+
+@dataclass(frozen=True)
+class BoundsNote:
+    method: BoundsMethod  # the one really used
+    confidence: float
+    two_sided: bool
+    description: str  # the method in words
+    provisional: bool = False  # approximate bounds that stand in for calibrated ones
+    refits: int = 0
+    failed_refits: int = 0
+    withheld: str = ""  # why no bound is given
+
+
+@dataclass(frozen=True)
+class ModelSummary:
+    id: str
+    title: str
+    options: Mapping[str, bool | float | str | tuple[float, ...]]
+    description: str  # the title and options in words
+    formula: str  # plain text, perhaps several lines
+    log_likelihood: float | None
+    aicc: float | None
+
+
+@dataclass(frozen=True)
+class ParameterValue:
+    name: str  # as Settings.fixed takes it; "MODE.name" where there are several modes
+    label: str  # its meaning and unit
+    value: Interval
+    se: float | None
+    fixed: bool = False
+
+
+@dataclass(frozen=True)
+class Coefficient:
+    """γ of one stress law."""
+
+    stress: str  # the column
+    law: str
+    label: str  # such as "Activation energy"
+    unit: str
+    value: Interval
+    known: bool = False
+    on_rate: float | None = None  # q·γ, where q is not 1
+
+
+@dataclass(frozen=True)
+class Factor:
+    """How many times faster a unit ages at one test level than in use."""
+
+    level: int  # into Sample.levels
+    value: Interval
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """One row of the ranking."""
+
+    id: str
+    options: Mapping[str, bool | float | str | tuple[float, ...]]
+    typed_options: Mapping[str, str]  # as Settings.options takes them, to adopt this candidate
+    description: str
+    aicc: float | None = None  # None: unranked, or not fitted
+    b10: float | None = None
+    reason: str | None = None  # why it was not fitted, or was passed over
+    chosen: bool = False
+    reliability: Floats | None = None  # at Result.curve.time
+
+
+@dataclass(frozen=True)
+class ValidationRow:
+    time: float
+    units: int
+    statistic: float
+    critical: float
+    passed: bool
+
+
+@dataclass(frozen=True, eq=False)
+class LifeLine:
+    """Life against one stress, the others held at use."""
+
+    stress: int  # into Sample.covariates
+    values: Floats
+    b10: Floats
+    b50: Floats
+    b10_lower: Floats  # NaN without bounds
+    b10_upper: Floats
+
+
+@dataclass(frozen=True)
+class LevelRate:
+    """One test level's own acceleration factor over use, beside the law's."""
+
+    level: int  # into Sample.levels
+    own: Interval
+    law: float
+
+
+@dataclass(frozen=True, eq=False)
+class Crossings:
+    """The fraction failed during the test at one level: as seen (Kaplan-Meier), and as the model has it."""
+
+    level: int  # into Sample.levels; -1 for all units together, as under step stress
+    seen_time: Floats
+    seen: Floats
+    seen_unit: Ints  # into Study.unit_names
+    time: Floats
+    modelled: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class ModeResult:
+    """What belongs to one measured characteristic. With no trend there is no model, and most of this is empty."""
+
+    name: str
+    sample: Sample  # the readings that were fitted
+    target: Target
+    use: Condition
+    fitted: Fitted | None = None
+    model: ModelSummary | None = None
+    parameters: tuple[ParameterValue, ...] = ()
+    coefficients: tuple[Coefficient, ...] = ()
+    factors: tuple[Factor, ...] = ()
+    b10: Interval = Interval()
+    ranking: tuple[Candidate, ...] = ()
+    why: str = ""  # one sentence on why the chosen model won
+    held_out: Sample | None = None
+    validation: tuple[ValidationRow, ...] = ()
+    life_lines: tuple[LifeLine, ...] = ()
+    level_rates: tuple[LevelRate, ...] = ()
+    crossings: tuple[Crossings, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Cause:
+    """One of several ways to fail: a measured characteristic, or a mode of hard failure."""
+
+    name: str
+    model: str  # its id
+    b10: float | None  # if it were the only cause
+    share: float | None  # of the failures by the first mission, else by B50
+    reliability: Floats  # if it were the only cause, at Result.curve.time
+    shares: Floats  # of the failures by each of those times
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    time: Floats
+    reliability: Floats
+    lower: Floats  # NaN without bounds
+    upper: Floats
+    density: Floats
+
+
+@dataclass(frozen=True)
+class AtTime:
+    time: float
+    value: Interval
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    name: str
+    units: int
+    b10: Interval
+    ratio: Interval  # of its B10 to the first group's
+    reliability: Floats  # at Result.curve.time
+
+
+@dataclass(frozen=True)
+class Comparison:
+    column: str
+    p_value: float | None
+    method: str
+    groups: tuple[Group, ...]
+    sentence: str  # whether the data can tell the groups apart
+
+
+@dataclass(frozen=True)
+class ProfilePart:
+    condition: str
+    time_share: float
+    damage_share: float
+
+
+@dataclass(frozen=True, eq=False)
+class Units:
+    """One entry for each unit, in the order of Study.unit_names and then those with only an event. NaN: none."""
+
+    names: tuple[str, ...]
+    stresses: Mapping[str, Floats]  # its last stress, by column
+    readings: Ints
+    last_time: Floats
+    failed_at: Floats  # the observed crossing or hard failure
+    causes: tuple[str, ...]  # the mode by which it failed; "" if it has not, or if the mode has no name
+    status: tuple[Literal["failed", "running", "destroyed", "left out", "held out"], ...]
+    forecast: Floats  # a running unit's median failure time, at its own last stress
+    lower: Floats
+    upper: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    study: Study
+    settings: Settings
+    modes: tuple[ModeResult, ...]
+    bounds: BoundsNote
+    use: str  # the use condition in words, such as "40 °C"; "" where the study has no stress
+    unit_count: int  # in the data, whether or not they were left out
+    reading_count: int  # non-empty cells, time 0 included
+    hard_failure_count: int
+    life: Mapping[str, Interval]  # "b1", "b10", "b50", any other B-life such as "b0.1", and "mean"
+    reliability: tuple[AtTime, ...] = ()
+    returns: tuple[AtTime, ...] = ()
+    verdict: Verdict | None = None
+    curve: Curve | None = None  # None where no life is claimed
+    causes: tuple[Cause, ...] = ()  # empty where there is only one; the JSON's `modes`
+    comparison: Comparison | None = None
+    profile: tuple[ProfilePart, ...] = ()
+    units: Units | None = None  # None only in a draft
+    cautions: tuple[Caution, ...] = ()
+    draft: bool = False  # made during a drag: only the life, the curve and the models are filled in
+    final: bool = True  # False while the ranking or the calibration goes on
+
+
+@dataclass(frozen=True, eq=False)
+class Fan:
+    """When one running unit will reach each y on its way to failure, given its own readings."""
+
+    y: Floats
+    lower: Floats
+    median: Floats
+    upper: Floats  # inf: perhaps never

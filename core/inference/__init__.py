@@ -1,0 +1,1 @@
+"""Fitting, ranking, bounds and checks, written once for every model."""

@@ -1,0 +1,116 @@
+"""One model fitted to one sample."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from core.arrays import Floats
+from core.digits import counted
+from core.errors import InputError
+from core.life import Life
+from core.models.base import Model
+from core.models.parameters import Space, Values
+from core.progress import Progress, silent
+from core.sample import Condition, Design, Sample, Target
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    model: Model
+    sample: Sample
+    space: Space
+    point: Floats  # the estimate, in the space's coordinates
+    covariance: Floats
+    log_likelihood: float | None
+
+    @cached_property
+    def values(self) -> Values:
+        """The estimate as the model's methods take it."""
+        return self.space.values(self.point[None])
+
+    @property
+    def aicc(self) -> float | None:
+        size, count = len(self.point), self.model.observation_count(self.sample)
+        if self.log_likelihood is None or count <= size + 1:
+            return None
+        return 2 * size - 2 * self.log_likelihood + 2 * size * (size + 1) / (count - size - 1)
+
+    def life(self, condition: Condition, target: Target, values: Values | None = None) -> Life:
+        """In calendar time; at the estimate, unless other values are given."""
+        with np.errstate(all="ignore"):
+            return self.model.life(values or self.values, condition, target).switched_on(condition.duty)
+
+    def residuals(self) -> Floats | None:
+        """One for each row of the sample, about standard normal if the model holds; NaN where a row has none."""
+        with np.errstate(all="ignore"):
+            return self.model.residuals(self.values, self.sample)
+
+    def y_quantiles(self, sample: Sample, fractions: tuple[float, ...]) -> Floats | None:
+        """The y below which each fraction of new units lie at each row of `sample`: (fractions, rows).
+
+        None where the model predicts only lives. `Sample.on` makes a sample for any times and stresses.
+        """
+        centre, reach = float(np.median(self.sample.y)), float(np.ptp(self.sample.y)) or 1.0
+        wanted = np.array(fractions)[:, None]
+        low = np.full((len(fractions), len(sample.design.time)), -12.0)
+        high = -low
+        with np.errstate(all="ignore"):
+            for _ in range(26):
+                middle = (low + high) / 2
+                chance = self.model.reading_cdf(self.values, replace(sample, y=centre + reach * np.sinh(middle)))
+                if chance is None:
+                    return None
+                low, high = np.where(chance < wanted, middle, low), np.where(chance < wanted, high, middle)
+        return centre + reach * np.sinh((low + high) / 2)
+
+    def at_stress(self, stress: Floats, times: Floats, units: int = 1) -> Sample:
+        """Like units at one steady stress, read at these times (all above 0 for paths)."""
+        design = Design.regular(self.sample.covariates, np.asarray(stress, float)[None], np.array([units]), times)
+        return self.sample.on(design)
+
+
+def space_of(model: Model, use: Condition, fixed: Mapping[str, float]) -> Space:
+    """Known stress coefficients and fixed parameters are held."""
+    names = [parameter.name for parameter in model.parameters]
+    known = {name: model.ageing.covariates[index].coefficient for index, name in model.ageing.names.items()}
+    held = {name: value for name, value in known.items() if value is not None and name in names} | dict(fixed)
+    for name, value in held.items():
+        if name not in names:
+            raise InputError(
+                f"{model.description} has no parameter '{name}' to hold. It has {', '.join(names)}.", "fixed", "--fix"
+            )
+        if not model.parameters[names.index(name)].allows(value):
+            raise InputError(
+                f"The parameter {name} cannot be {value:g}. Give a value that it can take.", "fixed", "--fix"
+            )
+    return Space(model.parameters, model.constants, lambda values: model.log_af(values, use), held)
+
+
+def fit_model(
+    model: Model, sample: Sample, space: Space, progress: Progress = silent, near: Mapping[str, float] | None = None
+) -> Fitted:
+    """Climbs from each of the model's starts, and from `near` if given, and keeps the best verified summit."""
+    count, size = model.observation_count(sample), len(space.free)
+    if count <= size:
+        raise InputError(
+            f"There is too little to fit: {counted(count, 'observation')} for the {counted(size, 'parameter')} of "
+            f"{model.description}. Add readings or units, or choose a simpler model.",
+            "models",
+        )
+    with np.errstate(all="ignore"):
+        starts = model.starts(sample)
+        starts = [starts[0] | dict(near), *starts[:1]] if near else starts
+        found = model.estimate(sample, space, np.concatenate([space.point(start) for start in starts]), progress)
+    heights = np.nan_to_num(found.log_likelihood, nan=0.0, neginf=-np.inf)
+    best = int(np.argmax(np.where(found.ok, heights, -np.inf)))
+    # A climb that failed higher up shows that the summit found is not the maximum.
+    if not found.ok[best] or heights.max() > heights[best] + 0.5:
+        raise InputError(
+            f"The fit of {model.description} did not converge: the data do not determine its parameters. "
+            "Choose a simpler model, or hold a parameter at a known value.",
+            "models",
+        )
+    height = float(found.log_likelihood[best])
+    return Fitted(model, sample, space, found.point[best], found.covariance[best], None if np.isnan(height) else height)

@@ -1,0 +1,213 @@
+"""What a model declares and offers. Fitting, bounds, ranking, checks and planning are written once against this."""
+
+import itertools
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar, TypeAlias
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.errors import Caution
+from core.life import Life
+from core.models.ageing import Ageing
+from core.models.options import Chosen, Option
+from core.models.parameters import Estimates, Parameter, Space, Values
+from core.optimize import Objective, Problems, maximize
+from core.plots import Figure, Layer
+from core.progress import Progress, silent
+from core.sample import Condition, Sample, Target
+from core.study import Kind
+
+Likelihood: TypeAlias = Callable[[Values], Floats]  # gives (batch,)
+Forecast: TypeAlias = Callable[
+    [Floats], Floats
+]  # times (units, any) -> the chance of failure by then (batch, units, any)
+READINGS = "the readings"
+
+_KIND_WORDS = {
+    "paths": "repeated readings of each unit",
+    "destructive": "one reading of each unit",
+    "lives": "failure and survival times",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """What a model draws its own plots from."""
+
+    values: Values
+    sample: Sample
+    target: Target
+    use: Condition
+    times: Floats  # those of the reliability curve
+
+
+class Model(ABC):
+    """One model with all its options settled, scaled to the sample that it was made for.
+
+    Its methods take any sample with the same covariates, and values for a whole batch. Its constructor raises
+    InputError where these options do not suit the sample.
+    """
+
+    id: ClassVar[str]
+    title: ClassVar[str]
+    summary: ClassVar[str]  # one sentence for the selector
+    options: ClassVar[tuple[Option, ...]] = ()
+    kind: ClassVar[Kind] = "paths"
+    needs_steady_stress: ClassVar[bool] = False
+    depends_on_threshold: ClassVar[bool] = False  # a new threshold needs a new fit
+    uses_hard_failures: ClassVar[bool] = False
+    refit_count: int = 1000  # for calibrated bounds
+    basis: str = READINGS  # what its likelihood is of: AICc compares only like with like
+    lets_units_differ: bool = True  # else it is checked for unit spread
+
+    def __init__(self, sample: Sample, target: Target, chosen: Chosen) -> None:
+        self.chosen = dict(chosen)
+        self.ageing = Ageing(sample.design)
+
+    # What it applies to
+
+    @classmethod
+    def needs_start(cls, target: Target) -> bool:
+        return cls.kind == "paths"
+
+    @classmethod
+    def obstacle(cls, sample: Sample) -> str | None:
+        """Why no choice of options suits this sample."""
+        if sample.kind != cls.kind:
+            return f"It needs {_KIND_WORDS[cls.kind]}, and these data are {_KIND_WORDS[sample.kind]}."
+        if cls.needs_steady_stress and sample.design.stepped:
+            return "It needs each unit at one constant stress, and this test steps the stress."
+        return None
+
+    @classmethod
+    def option_sets(cls, sample: Sample, target: Target, given: Chosen, among_all: bool) -> list[Chosen]:
+        """The ways to settle the options that were left out, simplest first. `among_all`: for `auto`."""
+        tried = {option.name: option.tried for option in cls.options if option.tried}
+        if len(sample.design.used_levels) == 1 and "noise" in tried:
+            tried["noise"] = tried["noise"][:1]  # one level cannot tell the two apart
+        tried |= {name: (value,) for name, value in given.items()}
+        return [dict(zip(tried, values, strict=True)) for values in itertools.product(*tried.values())]
+
+    # What it is
+
+    @property
+    def description(self) -> str:
+        words = [option.describe(self.chosen[option.name]) for option in self.options if option.name in self.chosen]
+        return ", ".join(filter(None, [self.title, *words]))
+
+    @property
+    @abstractmethod
+    def formula(self) -> str:
+        """In plain text, with the parameters' names."""
+
+    @abstractmethod
+    def own_parameters(self) -> list[Parameter]:
+        """All but the time exponent and the stress coefficients, which every model shares."""
+
+    @cached_property
+    def parameters(self) -> tuple[Parameter, ...]:
+        exponent = [Parameter("time_exponent", "Time exponent q")] if self.time_exponent == "fit" else []
+        return (*self.own_parameters(), *exponent, *self.ageing.parameters)
+
+    @property
+    def time_exponent(self) -> float | str:
+        return self.chosen.get("time_exponent", 1.0)
+
+    @property
+    def constants(self) -> dict[str, float]:
+        """Values that the options settle, so that the formulas need no branches."""
+        return {} if self.time_exponent == "fit" else {"time_exponent": float(self.time_exponent)}
+
+    def log_af(self, p: Values, condition: Condition) -> Floats:
+        """ln of how much faster a unit ages there, while switched on, than at the centre of the test."""
+        return self.ageing.mean_log_af(p, condition)
+
+    # Fitting
+
+    @abstractmethod
+    def starts(self, sample: Sample) -> list[dict[str, float]]:
+        """Values taken from the data, from which to climb. The best summit wins."""
+
+    @abstractmethod
+    def likelihood(self, sample: Sample) -> Likelihood:
+        """The log likelihood, with every constant. Sum what does not depend on the values before returning it."""
+
+    def observation_count(self, sample: Sample) -> int:
+        """The n of AICc."""
+        return sample.y.shape[1]
+
+    def estimate(self, sample: Sample, space: Space, start: Floats, progress: Progress = silent) -> Estimates:
+        """Fits each member of the batch from its row of `start`; or, for a batch of one, from every row."""
+        return climb(self.likelihood, sample, space, start, progress)
+
+    # Predicting
+
+    @abstractmethod
+    def life(self, p: Values, condition: Condition, target: Target) -> Life:
+        """In time switched on."""
+
+    def crossing_life(self, p: Values, condition: Condition, target: Target) -> Life:
+        """As `life`, with the threshold as the only way to fail."""
+        return self.life(p, condition, target)
+
+    @abstractmethod
+    def simulate(self, p: Values, sample: Sample, rng: np.random.Generator, count: int) -> list[Sample]:
+        """`count` new tests like this one, in as few batches as their designs allow."""
+
+    def resample(self, p: Values, sample: Sample, rng: np.random.Generator, count: int) -> list[Sample]:
+        """What calibration refits."""
+        return self.simulate(p, sample, rng, count)
+
+    def reading_cdf(self, p: Values, sample: Sample) -> Floats | None:
+        """For each row, the chance that a new unit's y is below it. None where the model predicts only lives."""
+        return None
+
+    def residuals(self, p: Values, sample: Sample) -> Floats | None:
+        """For each row: about standard normal if the model holds. NaN where a row has none."""
+        return None
+
+    def forecast(self, p: Values, sample: Sample, distance: Floats) -> Forecast | None:
+        """When each unit reaches its `distance` at its last stress, given its own readings.
+
+        None: all that is known of a unit is that it has not failed yet.
+        """
+        return None
+
+    # Telling
+
+    def cautions(self, p: Values, sample: Sample) -> list[Caution]:
+        return []
+
+    def figures(self, scene: Scene) -> list[Figure]:
+        """The plots that this model's users expect, beside those that every model gets."""
+        return []
+
+    def path_marks(self, scene: Scene, mode: str) -> list[Layer]:
+        """Layers to add to the plot of paths, whose axis is the reading for a level, and y for a change."""
+        return []
+
+
+def climb(
+    likelihood_of: Callable[[Sample], Likelihood], sample: Sample, space: Space, start: Floats, progress: Progress
+) -> Estimates:
+    """Maximum likelihood. One test is fitted to full precision; a batch of refits needs less."""
+
+    def in_coordinates(likelihood: Likelihood) -> Objective:
+        return lambda point: likelihood(space.values(point))
+
+    with np.errstate(all="ignore"):
+        whole = in_coordinates(likelihood_of(sample))
+    if len(sample.y) == 1:
+        stack = max(1, 300_000 // sample.y.shape[1])
+        found = maximize(Problems(lambda rows: whole, stack), start, progress=progress)
+    else:
+
+        def of_members(members: Ints) -> Objective:
+            return whole if len(members) == len(sample.y) else in_coordinates(likelihood_of(sample.batch(members)))
+
+        found = maximize(Problems(of_members), start, tolerance=2e-4, iterations=40, progress=progress)
+    return Estimates(found.point, found.covariance, found.value, found.converged)

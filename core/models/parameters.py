@@ -1,0 +1,100 @@
+"""Parameters in their three forms: the optimiser's coordinates, the values a model computes with, and as printed."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from core.arrays import Floats, Mask
+
+Values: TypeAlias = dict[str, Floats]  # by name, each of shape (batch, 1)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """log: above zero. linear: `centre` give or take `size`. correlation: between -1 and 1.
+
+    spread: a standard deviation of about `size`, which may be zero. The likelihood is even in its coordinate, so zero
+    is an ordinary point and no boundary.
+
+    Models compute at the centre of the tested stresses and with time in lengths of the test. Where that matters,
+    `to_use(values, ln AF of use)` is ln of the factor that gives the printed value, in use and in the file's units.
+    It may read only parameters that have no `to_use` themselves.
+    """
+
+    name: str
+    label: str
+    link: Literal["log", "linear", "spread", "correlation"] = "log"
+    size: float = 1.0
+    centre: float = 0.0
+    to_use: Callable[[Values, Floats], Floats] | None = None
+
+    def value(self, coordinate: Floats) -> Floats:
+        if self.link == "log":
+            return np.exp(coordinate)
+        if self.link == "correlation":
+            return np.sin(coordinate)
+        return np.abs(coordinate) * self.size if self.link == "spread" else self.centre + coordinate * self.size
+
+    def coordinate(self, value: Floats) -> Floats:
+        if self.link == "log":
+            return np.log(value)
+        return np.arcsin(value) if self.link == "correlation" else (value - self.centre) / self.size
+
+    def allows(self, value: float) -> bool:
+        limits = {"log": value > 0, "spread": value >= 0, "correlation": abs(value) <= 1, "linear": True}
+        return bool(np.isfinite(value)) and limits[self.link]
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """The parameters of one fit, of which some may be held at printed values."""
+
+    parameters: tuple[Parameter, ...]
+    constants: Mapping[str, float]  # what the options settle, such as a time exponent of 1
+    log_af_of_use: Callable[[Values], Floats]
+    held: Mapping[str, float] = field(default_factory=dict)
+
+    @cached_property
+    def free(self) -> tuple[Parameter, ...]:
+        return tuple(parameter for parameter in self.parameters if parameter.name not in self.held)
+
+    def values(self, point: Floats) -> Values:
+        """`point` is (batch, free parameters)."""
+        ones = np.ones((len(point), 1))
+        values = {name: constant * ones for name, constant in {**self.constants, **self.held}.items()}
+        for index, parameter in enumerate(self.free):
+            values[parameter.name] = parameter.value(point[:, index : index + 1])
+        for parameter in self.parameters:
+            if parameter.to_use and parameter.name in self.held:
+                values[parameter.name] = values[parameter.name] / self.print_factor(parameter, values)
+        return values
+
+    def point(self, values: Mapping[str, float | Floats]) -> Floats:
+        coordinates = [parameter.coordinate(np.ravel(values[parameter.name])) for parameter in self.free]
+        return np.stack(np.broadcast_arrays(*coordinates), 1) if coordinates else np.zeros((1, 0))
+
+    def print_factor(self, parameter: Parameter, values: Values) -> Floats:
+        return np.exp(parameter.to_use(values, self.log_af_of_use(values))) if parameter.to_use else np.ones((1, 1))
+
+    def printed(self, values: Values) -> Values:
+        return {item.name: values[item.name] * self.print_factor(item, values) for item in self.parameters}
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """The fits of a batch of samples, in the coordinates of a Space."""
+
+    point: Floats  # (batch, free parameters)
+    covariance: Floats
+    log_likelihood: Floats  # NaN where the method has none
+    ok: Mask
+
+    def take(self, members: Floats) -> "Estimates":
+        return Estimates(self.point[members], self.covariance[members], self.log_likelihood[members], self.ok[members])
+
+    @classmethod
+    def joined(cls, parts: list["Estimates"]) -> "Estimates":
+        return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in cls.__dataclass_fields__))

@@ -1,0 +1,97 @@
+"""What the stochastic processes share: a mean path ν·Λ with Λ = τ^q, and a clock for the noise."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Floats
+from core.models.ageing import as_values
+from core.models.base import Model
+from core.models.options import Chosen
+from core.models.parameters import Parameter, Values
+from core.sample import Condition, Design, Sample, Target
+
+
+@dataclass(frozen=True)
+class Rough:
+    """A first look at a sample, for starting values and for the sizes of parameters."""
+
+    values: dict[str, float]  # the drift, the time exponent and the stress coefficients
+    wander: float  # the variance for each unit of the clock
+    spread: float  # of the units' drifts, as a fraction of their mean
+    step: float  # the usual scatter of one step
+
+
+class Process(Model):
+    def __init__(self, sample: Sample, target: Target, chosen: Chosen) -> None:
+        super().__init__(sample, target, chosen)
+        self.scaled_noise = chosen.get("noise", "scaled") == "scaled"
+        self.has_spread = self.lets_units_differ = bool(chosen.get("unit_spread", False))
+        self.rough = self._look_at(sample)
+
+    def drift_parameter(self) -> Parameter:
+        return Parameter("drift", "Drift ν in use (y for each unit of time^q)", to_use=self.ageing.per_exposure)
+
+    def per_clock(self, p: Values, log_af: Floats) -> Floats:
+        """The `to_use` of a parameter that multiplies the clock."""
+        return self.ageing.per_exposure(p, log_af * self.scaled_noise)
+
+    def clocks(self, p: Values, design: Design) -> tuple[Floats, Floats]:
+        """Λ and the noise's clock at each row."""
+        return self._clocks(p["time_exponent"], self.ageing.age(p, design), design.time)
+
+    def clock_steps(self, p: Values, design: Design) -> tuple[Floats, Floats]:
+        exposure, clock = self.clocks(p, design)
+        steps = design.steps(exposure)
+        return steps, steps if self.scaled_noise else design.steps(clock)
+
+    def clocks_in_use(self, p: Values, log_af: Floats, time: Floats) -> tuple[Floats, Floats]:
+        return self._clocks(p["time_exponent"], time * np.exp(log_af) / self.ageing.time_scale, time)
+
+    def clocks_ahead(self, p: Values, design: Design, time: Floats) -> tuple[Floats, Floats]:
+        """How far both move from each unit's last reading to `time`: (batch, units, any)."""
+        time = np.concatenate([design.time[design.last, None], time], 1)
+        exposure, clock = self._clocks(p["time_exponent"][..., None], self.ageing.future_age(p, design, time), time)
+        return tuple(np.maximum(each[..., 1:] - each[..., :1], 1e-300) for each in (exposure, clock))  # type: ignore[return-value]
+
+    def typical_life(self, p: Values, condition: Condition, target: Target) -> Floats:
+        log_age = np.log(target.mean_distance / p["drift"]) / p["time_exponent"]
+        return self.ageing.time_scale * np.exp(log_age - self.log_af(p, condition))
+
+    def weighted_unit_sums(self, weight: Floats, sample: Sample) -> Floats:
+        """Σ weight·Δy over each unit, for a weight given by cell that depends only on the cell's stress history."""
+        design, cohorts = sample.design, sample.design.cohorts
+        if self.scaled_noise or design.steady:
+            return weight[:, cohorts.cell[design.last]] * sample.y[:, design.last]
+        return design.unit_sum(weight[:, cohorts.cell] * sample.steps)
+
+    def _clocks(self, exponent: Floats, age: Floats, time: Floats) -> tuple[Floats, Floats]:
+        straight = self.time_exponent == 1
+        exposure = age if straight else age**exponent
+        if self.scaled_noise:
+            return exposure, exposure
+        clock = time / self.ageing.time_scale
+        return exposure, np.broadcast_to(clock, exposure.shape) if straight else clock**exponent
+
+    def _look_at(self, sample: Sample) -> Rough:
+        trend = self.ageing.rough_trend(sample, self.time_exponent)
+        design, cohorts = sample.design, sample.design.cohorts
+        exposure, clock = (steps[0, cohorts.cell] for steps in self.clock_steps(as_values(trend), cohorts.design))
+        rise, total = sample.y[0, design.last], design.unit_sum(exposure)
+        drift = max(rise.sum(), 0.1 * np.abs(rise).sum(), 1e-300) / total.sum()
+        misfit = sample.steps[0] - drift * exposure
+        step = max(float(np.sqrt(np.mean(misfit**2))), 1e-6 * drift * float(exposure.mean()))
+        spread = float(np.clip(np.sqrt(np.average((rise / total / drift - 1) ** 2, weights=total)), 0.02, 1.0))
+        return Rough({**trend, "drift": drift}, step**2 / float(clock.mean()), spread, step)
+
+
+def rising_obstacle(sample: Sample) -> str | None:
+    """Why a process that can only rise does not suit these paths."""
+    flat = np.flatnonzero(sample.steps[0] <= 0)
+    if not len(flat):
+        return None
+    unit, time = sample.name_of(sample.design.unit[flat[0]]), sample.design.time[flat[0]]
+    return (
+        f"It needs paths that always rise towards failure, and {len(flat):,} of {sample.y.shape[1]:,} steps do not "
+        f"(the first: unit {unit} at time {time:g}). The wiener and path models allow that."
+    )

@@ -1,0 +1,166 @@
+"""One characteristic's readings as degradation: each unit's change from its own start, signed so that it grows."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from core.acceleration import Covariate, describe
+from core.arrays import Floats, Ints, Mask
+from core.sample.design import Design
+from core.study import Kind, Quantity
+
+
+@dataclass(frozen=True, eq=False)
+class HardFailures:
+    """How each unit's time on test ended: first the sample's units in order, then those that have no reading."""
+
+    names: tuple[str, ...]  # of the hard-failure modes
+    time: Floats
+    mode: Ints  # into `names`; -1: no hard failure by then
+    stress: Floats  # (units, covariates)
+    extra_names: tuple[str, ...] = ()  # of the units that have no reading
+
+    @property
+    def count(self) -> int:
+        return int((self.mode >= 0).sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """`y` is (batch, rows): real data are a batch of one, and simulated tests of one design stack up.
+
+    paths: the rows are the readings after time 0, with replicates averaged.
+    destructive: one row a unit, time 0 included; the start is 0, so y is the reading times `sign`.
+    lives: one row a unit; y is the time by which it failed or, where censored, until which it worked.
+    """
+
+    kind: Kind
+    design: Design
+    y: Floats
+    ids: Ints  # of each unit, into Study.unit_names
+    start: Floats  # of each unit, as a reading
+    start_measured: Mask
+    sign: int = 1  # -1 where the readings fall
+    percent: bool = False  # y is a percentage of the start
+    start_unknown: bool = False  # `start` is a mere stand-in, and only raw readings mean anything
+    censored: Ints | None = None  # like y. +1: the true reading or life is above the one given. -1: below
+    last_ok: Floats | None = None  # like y, for lives: NaN where the time is exact
+    hard_failures: HardFailures | None = None
+    quantity: Quantity = Quantity("Reading")
+    time_quantity: Quantity = Quantity("Time")
+    unit_names: tuple[str, ...] = ()  # the study's
+
+    @property
+    def covariates(self) -> tuple[Covariate, ...]:
+        return self.design.covariates
+
+    @property
+    def levels(self) -> Floats:
+        return self.design.levels
+
+    @property
+    def y_quantity(self) -> Quantity:
+        """What y measures."""
+        word = "Rise" if self.sign > 0 else "Fall"
+        return Quantity(f"{word} in {self.quantity.name}", "% of start" if self.percent else self.quantity.unit)
+
+    @cached_property
+    def reading_per_y(self) -> Floats:
+        """For each unit: reading = start + reading_per_y · y."""
+        return self.sign * (np.abs(self.start) / 100 if self.percent else np.ones_like(self.start))
+
+    @cached_property
+    def readings(self) -> Floats:
+        return self.start[self.design.unit] + self.reading_per_y[self.design.unit] * self.y
+
+    @cached_property
+    def steps(self) -> Floats:
+        return self.design.steps(self.y)
+
+    def name_of(self, unit: int) -> str:
+        return self.unit_names[self.ids[unit]] if self.unit_names else str(unit + 1)
+
+    def level_name(self, level: int) -> str:
+        return describe(self.covariates, self.levels[level])
+
+    def batch(self, members: Ints) -> "Sample":
+        """These members of the batch."""
+        return self._indexed(members)
+
+    def take(self, rows: Mask) -> "Sample":
+        """These rows; a unit that is left with none goes."""
+        units = np.bincount(self.design.unit[rows], minlength=self.design.unit_count) > 0
+        hard = self.hard_failures
+        if hard is not None:
+            kept = np.r_[units, np.ones(len(hard.extra_names), bool)]
+            hard = replace(hard, time=hard.time[kept], mode=hard.mode[kept], stress=hard.stress[kept])
+        return replace(
+            self._indexed((slice(None), rows)),
+            design=self.design.take(rows),
+            ids=self.ids[units],
+            start=self.start[units],
+            start_measured=self.start_measured[units],
+            hard_failures=hard,
+        )
+
+    def of_units(self, units: Mask) -> "Sample":
+        return self.take(units[self.design.unit])
+
+    def on(self, design: Design, y: Floats | None = None) -> "Sample":
+        """A test of like units on another design, to be simulated or to have a model evaluated on it."""
+        like = np.arange(design.unit_count) % len(self.start)
+        return replace(
+            self,
+            design=design,
+            y=design.time[None].copy() if y is None else y,
+            ids=np.arange(design.unit_count),
+            start=self.start[like],
+            start_measured=np.ones(design.unit_count, bool),
+            censored=None,
+            last_ok=None,
+            hard_failures=None,
+            unit_names=(),
+        )
+
+    def with_groups(self, names: list[str], group: Ints, extra_group: Ints | None = None) -> "Sample":
+        """Gives each group but the first an acceleration factor of its own. `group` is that of each row."""
+        marks = np.eye(len(names))[:, 1:]
+        added = tuple(Covariate(f"group {name}", Quantity(name), "exponential", is_group=True) for name in names[1:])
+        pairs, level = np.unique(self.design.level * len(names) + group, return_inverse=True)
+        design = replace(
+            self.design,
+            stress=np.hstack([self.design.stress, marks[group]]),
+            level=level,
+            levels=np.hstack([self.levels[pairs // len(names)], marks[pairs % len(names)]]),
+            covariates=self.covariates + added,
+        )
+        hard = self.hard_failures
+        if hard is not None:
+            extra = np.zeros(len(hard.extra_names), int) if extra_group is None else extra_group
+            hard = replace(hard, stress=np.hstack([hard.stress, marks[np.r_[group[self.design.last], extra]]]))
+        return replace(self, design=design, hard_failures=hard)
+
+    def _indexed(self, index: Ints | tuple[slice, Mask]) -> "Sample":
+        return replace(
+            self,
+            y=self.y[index],
+            censored=None if self.censored is None else self.censored[index],
+            last_ok=None if self.last_ok is None else self.last_ok[index],
+        )
+
+
+def first_crossings(sample: Sample, distance: Floats) -> Floats:
+    """When each unit's y first reaches its `distance`, by straight lines between readings: (batch, units), or NaN."""
+    design = sample.design
+    rows = len(design.time)
+    row = np.minimum.reduceat(np.where(sample.y >= distance[design.unit], np.arange(rows), rows), design.first, axis=1)
+    crossed = row < rows
+    row = np.where(crossed, row, design.last)
+    opening = row == design.first
+    y_after = np.take_along_axis(sample.y, row, 1)
+    y_before = np.where(opening, 0, np.take_along_axis(sample.y, row - 1, 1))
+    time_before = np.where(opening, 0, design.time[row - 1])
+    with np.errstate(all="ignore"):
+        fraction = np.clip((distance - y_before) / (y_after - y_before), 0, 1)
+    return np.where(crossed, time_before + fraction * (design.time[row] - time_before), np.nan)

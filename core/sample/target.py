@@ -1,0 +1,62 @@
+"""The failure rule as the models take it: a distance in y."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from core.arrays import Floats
+from core.sample.readings import Sample
+from core.settings import Failure
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """Life is the mixture, by `weights`, over units that begin at `starts`."""
+
+    failure: Failure | None  # None for life data. A change is positive
+    sign: int
+    starts: Floats
+    weights: Floats
+
+    @classmethod
+    def of(cls, failure: Failure | None, sign: int, starts: Floats) -> "Target":
+        distinct, counts = np.unique(starts, return_counts=True)
+        return cls(failure, sign, distinct, counts / counts.sum())
+
+    @property
+    def is_level(self) -> bool:
+        return self.failure is not None and self.failure.kind == "level"
+
+    @property
+    def value(self) -> float:
+        return self.failure.value if self.failure else np.nan
+
+    @property
+    def mean_start(self) -> float:
+        return float(self.weights @ self.starts)
+
+    @property
+    def mean_distance(self) -> float:
+        return float(self.distance_from(np.array(self.mean_start)))
+
+    def distance_from(self, start: Floats) -> Floats:
+        return self.sign * (self.value - start) if self.is_level else np.full(np.shape(start), self.value)
+
+    def distances(self, sample: Sample) -> Floats:
+        """Of each unit of a sample."""
+        return self.distance_from(sample.start)
+
+    def mixture(self) -> tuple[Floats, Floats]:
+        """The distances to failure, and their weights."""
+        return (
+            (self.distance_from(self.starts), self.weights) if self.is_level else (np.array([self.value]), np.ones(1))
+        )
+
+    def coarse(self, most: int) -> "Target":
+        """At most this many starts. Bins narrow towards both ends, since the early failures come from there."""
+        if len(self.starts) <= most:
+            return self
+        rank = np.cumsum(self.weights) - self.weights / 2
+        _, bin_of = np.unique((np.arccos(1 - 2 * rank) / np.pi * most).astype(int), return_inverse=True)
+        weights = np.bincount(bin_of, self.weights)
+        return replace(self, starts=np.bincount(bin_of, self.weights * self.starts) / weights, weights=weights)

@@ -1,0 +1,46 @@
+"""A result as words, plots and tables. The window and the report show these, and add no number of their own.
+
+Each function loads when it is first used, so that the window has the glossary before scipy has loaded.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from core.presentation.glossary import GLOSSARY
+
+if TYPE_CHECKING:
+    from core.presentation.banner import headline
+    from core.presentation.forecasts import unit_figure
+    from core.presentation.plans import plan_section
+    from core.presentation.raw_data import data_table, study_section
+    from core.presentation.sections import section
+    from core.presentation.values import Headline, KeyFigure, Section, SectionName
+
+__all__ = [
+    "GLOSSARY",
+    "Headline",
+    "KeyFigure",
+    "Section",
+    "SectionName",
+    "data_table",
+    "headline",
+    "plan_section",
+    "section",
+    "study_section",
+    "unit_figure",
+]
+
+_HOMES = {
+    "headline": "banner",
+    "unit_figure": "forecasts",
+    "plan_section": "plans",
+    "data_table": "raw_data",
+    "study_section": "raw_data",
+    "section": "sections",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES.get(name, 'values')}"), name)

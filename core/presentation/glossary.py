@@ -1,0 +1,82 @@
+"""Each term in a sentence or two, for tooltips and the report. A table's header that is a term is spelt as here."""
+
+GLOSSARY: dict[str, str] = {
+    "Reliability": "The fraction of units that still work at a given time. 0.95 means that 5 in 100 have failed.",
+    "Mission": "The time for which the product must work, such as the warranty period.",
+    "Requirement": "The reliability that the product must have at the end of the mission.",
+    "Demonstrated": "Even the lower bound on reliability meets the requirement.",
+    "Not demonstrated": (
+        "The best estimate meets the requirement, but its lower bound does not, or there is none. "
+        "More units or a longer test may settle it."
+    ),
+    "Not met": "Even the best estimate of reliability falls short of the requirement.",
+    "No life claimed": "The data show no drift towards failure that stands out from the noise, so no life follows.",
+    "B1": "The time by which 1% of units have failed.",
+    "B10": "The time by which 10% of units have failed.",
+    "B50": "The median life: the time by which half of the units have failed.",
+    "B-life": "The time by which a given percentage of units have failed: 10% for B10.",
+    "Mean life": (
+        "The average time to failure. It does not exist where some units never fail, or a few last extremely long."
+    ),
+    "Estimate": "The value that fits the data best. The truth is about as likely to lie below it as above.",
+    "Confidence": "How often a bound holds: of many tests like this one, a 90% bound is right in nine out of ten.",
+    "Lower bound": "The true value is at least this, at the stated confidence, provided that the model holds.",
+    "Upper bound": "The true value is at most this, at the stated confidence, provided that the model holds.",
+    "One-sided": "Each bound holds at the stated confidence by itself. Two 90% bounds together hold 80% of the time.",
+    "Two-sided": "The truth lies between the two bounds at the stated confidence. Each lies further out than if alone.",
+    "Calibrated bounds": (
+        "The test is simulated and fitted again many times, and the bounds are set so that they hold at the stated "
+        "rate in those repeats. Use them for small tests."
+    ),
+    "Approximate bounds": (
+        "Bounds from large-sample theory. They come at once, but with a dozen units they hold less often than stated."
+    ),
+    "Provisional bounds": "Approximate bounds that stand in until the calibrated ones are ready. Do not sign on them.",
+    "Seed": "Starts the random numbers of the simulations. The same data, settings and seed give the same answer.",
+    "Standard error": "How much an estimate would scatter over repeats of the test, as a standard deviation.",
+    "Threshold": "The reading, or the change from a unit's own start, at which the unit counts as failed.",
+    "Start": "A unit's reading at time 0, from which its change is counted.",
+    "Hard failure": "A sudden failure, such as a short or a fracture, as opposed to drifting past the threshold.",
+    "Competing modes": "Several ways to fail, taken as independent. A unit fails by whichever comes first.",
+    "Censored": "Known only to lie beyond a value, like the life of a unit that still worked when the test ended.",
+    "Use condition": "The stress in service, for which the life is predicted.",
+    "Use profile": "The shares of time in service spent at several conditions. What they leave is time switched off.",
+    "Activation energy": (
+        "How strongly heat speeds up ageing, in electronvolts. At 0.7 eV, 10 °C more near room temperature "
+        "shortens life about 2.4 times."
+    ),
+    "Stress coefficient": "How strongly a stress speeds up ageing. With an exponent of 3, twice the stress ages 8-fold.",
+    "Acceleration factor": "How many times faster a unit ages at a test level than in use.",
+    "Arrhenius": "The usual law for temperature: the rate of ageing is proportional to exp(−E/kT).",
+    "Eyring": "The Arrhenius law, with the rate also proportional to the absolute temperature.",
+    "Power law": "The rate of ageing is proportional to a power of the stress. Usual for voltage, load and humidity.",
+    "Exponential law": "Each equal step of stress multiplies the rate of ageing by the same factor.",
+    "Time exponent": "The mean path grows as time to this power, q: 1 is a straight line, 0.5 a square root.",
+    "Unit spread": "Each unit drifts at a rate of its own. Ignoring it makes the early failures look too late.",
+    "Gauge error": "Scatter of the measurement itself, which brings a unit no nearer to failure.",
+    "AICc": (
+        "Scores how well a model fits, with a charge for each parameter. Lower is better; models within about 2 of "
+        "each other fit equally well."
+    ),
+    "ΔAICc": "How far a model's AICc lies above the lowest. Under 2 is as good; over 10 is clearly worse.",
+    "Log likelihood": "How probable the model makes the data, as a logarithm. Higher is a closer fit.",
+    "Residual": (
+        "How far a reading lies from what the model expects, in standard deviations. "
+        "If the model holds they show no pattern, and 19 in 20 lie within ±2."
+    ),
+    "Kaplan-Meier": "The fraction failed as the data alone have it, allowing for units that had not failed yet.",
+    "Kolmogorov-Smirnov": (
+        "The widest gap between the held-out readings' distribution and the predicted one. "
+        "A gap above the critical value speaks against the model."
+    ),
+    "Hold-out": "Units kept out of the fit, so that its predictions can be tested against them.",
+    "Extrapolation": "Predicting beyond the time, stress or degradation that was tested. No bound covers a wrong law.",
+    "Density": "How thickly failures fall at each time. The area under the curve up to a time is the fraction failed.",
+    "Remaining life": "The median time from a unit's last reading until it fails, if it stays at its last stress.",
+    "Fleet": "The number of units in service, among which the failures are counted.",
+    "p-value": "How often chance alone would give so large a difference. Below 0.05, it is usually taken as real.",
+    "Precision": (
+        "The factor by which the lower bound on B10 will lie below its estimate. "
+        "At 1.25, an estimate of 10,000 h has a bound of 8,000 h."
+    ),
+}

@@ -1,0 +1,49 @@
+"""What the window and the report are handed to show."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+from core.analysis.results import Verdict
+from core.plots import Figure, Table
+
+SectionName: TypeAlias = Literal["overview", "acceleration", "models", "checks", "units", "questions"]
+
+
+@dataclass(frozen=True)
+class KeyFigure:
+    """One of the three numbers at the top, as finished text."""
+
+    label: str  # "B10 life"
+    value: str  # "99,000 h"
+    bound: str = ""  # "at least 71,000 h (90%)"
+    aside: str = ""  # "11 years, at least 8.1"
+    term: str = ""  # its entry in GLOSSARY
+
+
+@dataclass(frozen=True)
+class Headline:
+    verdict: Verdict | None
+    verdict_words: str  # "Not demonstrated"; with no verdict, "Life estimate" or "No life claimed"
+    meaning: str  # one sentence on what the verdict means here
+    requirement: str  # "R(80,000 h) ≥ 0.95 at 40 °C"; with no requirement, only the use condition
+    figures: tuple[KeyFigure, ...]  # always three
+    bounds: str  # names the confidence, the sides and the method
+    provisional: bool = False
+    term: str = ""  # the verdict's entry in GLOSSARY
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """One view of the window, or one chapter of the report. Notes come first, then figures, then tables."""
+
+    name: str
+    title: str
+    figures: tuple[Figure, ...] = ()
+    tables: tuple[Table, ...] = ()
+    notes: tuple[str, ...] = ()
+    memo: Mapping[Any, Any] = field(default_factory=dict, repr=False)  # what the next section may reuse
+
+    @property
+    def empty(self) -> bool:
+        return not (self.figures or self.tables or self.notes)

@@ -1,0 +1,94 @@
+"""Phrases that several views share."""
+
+from core.analysis.results import BoundsNote, Result
+from core.digits import counted, plain, with_unit
+from core.presentation.numbers import as_given
+from core.settings import Failure
+from core.study import Quantity, Study
+
+
+def confidence(level: float) -> str:
+    return f"{plain(100 * level, 10)}%"
+
+
+def has_bounds(note: BoundsNote) -> bool:
+    return note.method != "none" and not note.withheld
+
+
+def bounds_sentence(note: BoundsNote) -> str:
+    """Names the confidence, the sides and the method, and whatever is amiss with the bounds."""
+    failures = f" {note.failed_refits:,} of {counted(note.refits, 'refit')} failed." if note.failed_refits else ""
+    if note.withheld:
+        return f"Bounds are withheld. {sentence(note.withheld)}{failures}"
+    if note.method == "none":
+        return "No bounds were asked for: these are estimates alone."
+    level = confidence(note.confidence)
+    sides = f"Bounds are two-sided at {level}" if note.two_sided else f"Each bound is one-sided at {level}"
+    method = note.description.strip().rstrip(".")
+    if note.method not in method.casefold():
+        method = f"{note.method}, {method}" if method else note.method
+    provisional = "Provisional bounds, not yet calibrated. " if note.provisional else ""
+    return f"{provisional}{sides} confidence. Method: {method}.{failures}"
+
+
+def bounds_tag(note: BoundsNote) -> str:
+    """The same in a few words, for a legend or a caption."""
+    sides = "two-sided" if note.two_sided else "one-sided"
+    return f"{confidence(note.confidence)} {sides}, {'provisional' if note.provisional else note.method}"
+
+
+def bounds_caption(note: BoundsNote) -> str:
+    if note.withheld:
+        return "Bounds are withheld."
+    return f"Bounds: {bounds_tag(note)}." if has_bounds(note) else ""
+
+
+def sentence(text: str) -> str:
+    text = text.strip()
+    return text[:1].upper() + text[1:] + ("" if text.endswith((".", "?", "!")) or not text else ".")
+
+
+def sentences(*parts: str) -> str:
+    return " ".join(filter(None, parts))
+
+
+def in_use(result: Result) -> str:
+    """ " at 40 °C", to follow a noun; nothing where the study has no stress."""
+    if result.settings.profile:
+        return " under the use profile"
+    return f" at {result.use}" if result.use else ""
+
+
+def time_text(study: Study, time: float) -> str:
+    return as_given(time, study.time_quantity.unit)
+
+
+def timed(name: str, time_quantity: Quantity) -> str:
+    """A header for a column of times."""
+    return Quantity(name, time_quantity.unit).label
+
+
+def of_mode(title: str, mode: str) -> str:
+    return f"{title}: {mode}" if mode else title
+
+
+def life_label(key: str) -> str:
+    """ "b10" as "B10 life"."""
+    return "Mean life" if key == "mean" else f"{key.upper()} life"
+
+
+def absent_life(key: str) -> str:
+    """What stands in place of a life that the model does not have."""
+    return "does not exist" if key == "mean" else "never reached"
+
+
+def failure_words(failure: Failure, quantity: Quantity, sign: int) -> str:
+    """The failure rule as a clause, such as "Capacitance falls by 20% of its start"."""
+    verb = "rises" if sign > 0 else "falls"
+    if failure.kind == "level":
+        return f"{quantity.name} {verb} to {as_given(failure.value, quantity.unit)}"
+    if failure.kind == "percent":
+        return f"{quantity.name} {verb} by {as_given(abs(failure.value), '%')} of its start"
+    amount = as_given(abs(failure.value))
+    amount = f"{amount} percentage points" if quantity.unit == "%" else with_unit(amount, quantity.unit)
+    return f"{quantity.name} {verb} by {amount} from its start"

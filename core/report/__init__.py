@@ -1,0 +1,1 @@
+"""A result as JSON, text, CSV files and a PDF."""

@@ -1,0 +1,249 @@
+"""The JSON that the command line prints. Its keys are a contract (docs/outputs.md): add to them, change none."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from core import VERSION
+from core.analysis.results import AtTime, Comparison, Interval, ModelSummary, ModeResult, Result, Units
+from core.errors import Caution
+from core.planning.results import Plan, PlanResult, Sweep
+
+FORMAT = 1
+USUAL_LIVES = ("b1", "b10", "b50", "mean")
+
+Json = dict[str, Any]
+
+
+def result_json(result: Result) -> Json:
+    study, modes = result.study, result.modes
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "data": {
+            "units": result.unit_count,
+            "readings": result.reading_count,
+            "hard_failures": result.hard_failure_count,
+            "kind": study.kind,
+            "time_unit": study.time_quantity.unit,
+            "simulated": study.simulated,
+            "sources": [{"name": source.name, "sha256": source.sha256} for source in study.sources],
+        },
+        "model": _whole_model(modes),
+        "parameters": [
+            {"name": item.name, "estimate": None, "se": item.se, **_interval(item.value), "fixed": item.fixed}
+            for mode in modes
+            for item in mode.parameters
+        ],
+        "acceleration": [
+            {
+                "stress": item.stress,
+                "law": item.law,
+                **_interval(item.value),
+                "known": item.known,
+                "on_rate": item.on_rate,
+                "mode": mode.name or None,
+            }
+            for mode in modes
+            for item in mode.coefficients
+        ],
+        "factors": [
+            {"stress": _level(mode, factor.level), **_interval(factor.value), "mode": mode.name or None}
+            for mode in modes
+            for factor in mode.factors
+        ],
+        "life": {name: _interval(result.life.get(name, Interval())) for name in (*USUAL_LIVES, *result.life)},
+        "reliability": _at_times(result.reliability),
+        "returns": _at_times(result.returns),
+        "modes": [
+            {"mode": cause.name, "model": cause.model, "b10": cause.b10, "share": cause.share}
+            for cause in result.causes
+        ],
+        "comparison": _comparison(result.comparison),
+        "profile": [
+            {"condition": part.condition, "time_share": part.time_share, "damage_share": part.damage_share}
+            for part in result.profile
+        ],
+        "bounds": {
+            "method": result.bounds.method,
+            "confidence": result.bounds.confidence,
+            "two_sided": result.bounds.two_sided,
+            "description": result.bounds.description,
+            "provisional": result.bounds.provisional,
+            "refits": result.bounds.refits,
+            "failed_refits": result.bounds.failed_refits,
+            "withheld": result.bounds.withheld or None,
+            "seed": result.settings.seed,
+        },
+        "verdict": result.verdict,
+        "ranking": [
+            {
+                "id": candidate.id,
+                "options": candidate.options,
+                "aicc": candidate.aicc,
+                "b10": candidate.b10,
+                "reason": candidate.reason,
+                "chosen": candidate.chosen,
+                "mode": mode.name or None,
+            }
+            for mode in modes
+            for candidate in mode.ranking
+        ],
+        "validation": [
+            {
+                "time": row.time,
+                "statistic": row.statistic,
+                "critical": row.critical,
+                "passed": row.passed,
+                "units": row.units,
+                "mode": mode.name or None,
+            }
+            for mode in modes
+            for row in mode.validation
+        ],
+        "units": _units(result.units) if result.units else [],
+        "exclusions": [
+            {"unit": item.unit, "time": item.time, "mode": item.mode or None, "reason": item.reason}
+            for item in result.settings.exclusions
+        ],
+        "warnings": _warnings(result.cautions),
+    }
+    return _strict(document)
+
+
+def plan_json(plan_result: PlanResult) -> Json:
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "plan": _plan(plan_result.best),
+        "even_plan": _plan(plan_result.even),
+        "middle_plan": _plan(plan_result.checked) if plan_result.checked else None,
+        "b10": plan_result.b10,
+        "confidence": plan_result.settings.confidence,
+        "two_sided": plan_result.settings.two_sided,
+        "models": [{"id": model.id, "options": model.options} for model in plan_result.models],
+        "times": plan_result.times,
+        "by_units": _sweep(plan_result.by_units, "units"),
+        "by_duration": _sweep(plan_result.by_duration, "duration"),
+        "warnings": _warnings(plan_result.cautions),
+    }
+    return _strict(document)
+
+
+def _strict(value: Any) -> Any:
+    """Plain Python types only, and null for each number that does not exist."""
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _interval(value: Interval) -> Json:
+    return {"estimate": value.estimate, "lower": value.lower, "upper": value.upper}
+
+
+def _at_times(rows: tuple[AtTime, ...]) -> list[Json]:
+    return [{"time": row.time, **_interval(row.value)} for row in rows]
+
+
+def _warnings(cautions: tuple[Caution, ...]) -> list[Json]:
+    return [{"code": caution.code, "text": caution.text} for caution in cautions]
+
+
+def _model(model: ModelSummary) -> Json:
+    return {
+        "id": model.id,
+        "options": model.options,
+        "log_likelihood": model.log_likelihood,
+        "aicc": model.aicc,
+        "description": model.description,
+    }
+
+
+def _whole_model(modes: tuple[ModeResult, ...]) -> Json | None:
+    models = [mode.model for mode in modes if mode.model]
+    if not models:
+        return None
+    if len(modes) == 1:
+        return _model(models[0])
+    alike = all(model.id == models[0].id for model in models)
+    shared = {
+        name: value
+        for name, value in models[0].options.items()
+        if alike and all(model.options.get(name) == value for model in models)
+    }
+    return {
+        "id": models[0].id if alike else "competing-modes",
+        "options": shared,
+        "log_likelihood": _total([model.log_likelihood for model in models]),
+        "aicc": _total([model.aicc for model in models]),
+        "description": "; ".join(f"{mode.name}: {mode.model.description}" for mode in modes if mode.model),
+        "by_mode": [{"mode": mode.name, **_model(mode.model)} for mode in modes if mode.model],
+    }
+
+
+def _total(parts: list[float | None]) -> float | None:
+    known = [part for part in parts if part is not None]
+    return sum(known) if len(known) == len(parts) else None
+
+
+def _level(mode: ModeResult, level: int) -> Json:
+    pairs = zip(mode.sample.covariates, mode.sample.levels[level], strict=True)
+    return {covariate.column: value for covariate, value in pairs if not covariate.is_group}
+
+
+def _comparison(comparison: Comparison | None) -> Json | None:
+    if comparison is None:
+        return None
+    return {
+        "p_value": comparison.p_value,
+        "groups": [
+            {"name": group.name, "units": group.units, "b10": _interval(group.b10), "ratio": _interval(group.ratio)}
+            for group in comparison.groups
+        ],
+        "column": comparison.column,
+        "method": comparison.method,
+        "text": comparison.sentence,
+    }
+
+
+def _units(units: Units) -> list[Json]:
+    return [
+        {
+            "unit": name,
+            "failed_at": units.failed_at[index],
+            "failure_time": _interval(failure_time(units, index)),
+            "status": units.status[index],
+            "cause": units.causes[index] or None,
+            "readings": units.readings[index],
+            "last_time": units.last_time[index],
+            "stress": {column: values[index] for column, values in units.stresses.items()},
+        }
+        for index, name in enumerate(units.names)
+    ]
+
+
+def failure_time(units: Units, index: int) -> Interval:
+    """The observed time of a failed unit, and the forecast of a running one."""
+    if units.status[index] == "failed":
+        return Interval(_strict(units.failed_at[index]))
+    if units.status[index] == "running":
+        return Interval(*(_strict(column[index]) for column in (units.forecast, units.lower, units.upper)))
+    return Interval()
+
+
+def _plan(plan: Plan) -> Json:
+    return {
+        "cells": [{"stress": cell.stress, "units": cell.units} for cell in plan.cells],
+        "precision": plan.precision,
+        "chance": plan.chance,
+    }
+
+
+def _sweep(sweep: Sweep, name: str) -> list[Json]:
+    return [{name: value, "precision": factor} for value, factor in zip(sweep.values, sweep.precision, strict=True)]

@@ -1,0 +1,1 @@
+"""The editors at the side of the window."""

@@ -1,0 +1,92 @@
+"""An axis with ticks that read as an engineer would write them."""
+
+import html
+import math
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+
+from core.arrays import Floats
+from core.digits import plain
+from core.plots import Axis
+from gui.theme import colours, plot_colour
+
+LARGEST_DECADE = 300
+
+
+def to_view(values: Any, axis: Axis) -> Floats:
+    """Where true values are drawn; NaN for those that a log axis cannot show."""
+    values = np.asarray(values, float)
+    if not axis.log:
+        return values
+    with np.errstate(all="ignore"):
+        return np.where(values > 0, np.log10(values), np.nan)
+
+
+def from_view(position: float, axis: Axis) -> float:
+    return 10 ** min(position, LARGEST_DECADE) if axis.log else position
+
+
+def _even_ticks(low: float, high: float, count: float) -> list[float]:
+    rough = (high - low) / count
+    decade = 10.0 ** math.floor(math.log10(rough))
+    step = next(decade * factor for factor in (1, 2, 5, 10) if decade * factor >= rough * 0.999)
+    return [index * step for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+def _log_ticks(low: float, high: float, count: float) -> list[float]:
+    low, high = max(low, -LARGEST_DECADE), min(high, LARGEST_DECADE)
+    if high - low < 1:
+        return [math.log10(value) for value in _even_ticks(10**low, 10**high, count)] if high > low else []
+    room = count / (high - low)
+    factors = (1, 2, 5) if room >= 3 else (1, 3) if room >= 2 else (1,)
+    stride = math.ceil(1 / room)
+    decades = [decade for decade in range(math.floor(low), math.ceil(high) + 1) if decade % stride == 0]
+    return [tick for decade in decades for factor in factors if low <= (tick := decade + math.log10(factor)) <= high]
+
+
+def _tick_text(value: float) -> str:
+    if value and not 1e-4 <= abs(value) < 1e7:
+        mantissa, exponent = f"{value:.5e}".split("e")
+        return f"{float(mantissa):g}e{int(exponent)}"
+    return plain(value, 8)
+
+
+class AxisItem(pg.AxisItem):
+    def __init__(self, side: str) -> None:
+        super().__init__(side)
+        self.axis = Axis("")
+        self.enableAutoSIPrefix(False)
+        self.setStyle(tickLength=0, tickTextOffset=5, tickAlpha=255, hideOverlappingLabels=False)
+
+    def describe(self, axis: Axis) -> None:
+        changed = (axis.label, axis.log, axis.ticks) != (self.axis.label, self.axis.log, self.axis.ticks)
+        self.axis = axis
+        if changed:
+            self.restyle()
+
+    def restyle(self) -> None:
+        theme = colours()
+        self.setPen(theme.outline)
+        self.setTickPen(plot_colour("muted", 0.2))
+        self.setTextPen(theme.muted)
+        self.setLabel(html.escape(self.axis.label), color=theme.muted)
+
+    def tickValues(self, minVal: float, maxVal: float, size: float) -> list[tuple[float, list[float]]]:
+        if not (math.isfinite(maxVal - minVal) and maxVal > minVal):
+            return []
+        gap = 75 if self.orientation == "bottom" else 36
+        if self.axis.ticks:
+            ticks: list[float] = []
+            for tick in sorted(to_view([value for value, _ in self.axis.ticks], self.axis).tolist()):
+                if minVal <= tick <= maxVal and (not ticks or (tick - ticks[-1]) / (maxVal - minVal) * size > gap / 2):
+                    ticks.append(tick)
+            return [(1, ticks)]
+        return [(1, (_log_ticks if self.axis.log else _even_ticks)(minVal, maxVal, max(size / gap, 2.5)))]
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        if self.axis.ticks:
+            texts = {float(to_view(value, self.axis)): text for value, text in self.axis.ticks}
+            return [texts.get(value, "") for value in values]
+        return [_tick_text(from_view(value, self.axis)) for value in values]

@@ -1,0 +1,253 @@
+"""The axes and layers of one Figure, with dragging, zooming and picking."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
+from PySide6.QtGui import QWheelEvent
+
+from core.plots import Axis, Figure, Handle, Rule
+from gui.theme import colours, plot_colour
+from gui.views.axis import AxisItem, from_view, to_view
+from gui.views.layers import Drawn, draw, highlight, pen
+
+PICK_PIXELS = 9
+RULES_ON_TOP = 10_000
+
+
+class _RuleItem(pg.InfiniteLine):
+    def __init__(self, rule: Rule) -> None:
+        upright = rule.axis == "x"
+        stroke = pen(rule.colour, 1.6 if rule.handle else 1.0, rule.dash)
+        super().__init__(angle=90 if upright else 0, pen=stroke, movable=rule.handle is not None)
+        self.rule = rule
+        self.setZValue(RULES_ON_TOP)
+        if rule.handle:
+            self.setHoverPen(pen(rule.colour, 3.0))
+            self.addMarker("o", 0.975 if not upright else 0.04, 9)
+            self.setCursor(Qt.CursorShape.SizeHorCursor if upright else Qt.CursorShape.SizeVerCursor)
+        ground = pg.mkColor(colours().surface)
+        ground.setAlphaF(0.75)
+        self.caption = pg.InfLineLabel(
+            self,
+            position=0.1 if upright else 0.01,
+            anchors=[(-0.03, 0.5), (1.03, 0.5)] if upright else [(0, 1.05), (0, 1.05)],
+            color=colours().muted if rule.colour == "muted" else plot_colour(rule.colour),
+            fill=ground,
+        )
+        self.caption.textItem.document().setDocumentMargin(1)
+        self.caption.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
+
+    def follow(self, rule: Rule, position: float) -> None:
+        self.rule = rule
+        pattern = rule.label.replace("{", "{{").replace("}", "}}")
+        if pattern != self.caption.format:
+            self.caption.setFormat(pattern)
+        self.caption.setVisible(bool(rule.label))
+        if not self.moving:
+            self.blockSignals(True)
+            self.setValue(position)
+            self.blockSignals(False)
+            self.caption.valueChanged()
+
+
+class Canvas(pg.PlotWidget):
+    dragged = Signal(object, float)  # the Handle, and its setting's new value
+    drag_ended = Signal()
+    unit_clicked = Signal(int)  # -1 for a click on nothing
+
+    def __init__(self) -> None:
+        self._axes = {side: AxisItem(side) for side in ("bottom", "left")}
+        self.figure: Figure | None = None
+        super().__init__(axisItems=self._axes, enableMenu=False)
+        self._drawn: dict[object, Drawn] = {}  # by layer: layers compare by identity
+        self._rules: dict[object, _RuleItem] = {}
+        self._marks: list[Any] = []
+        self._unit = -1
+        self._zoomed = False
+        self._held: Handle | None = None
+        self._still = False
+        self._box = self.plotItem.getViewBox()
+        self._box.setMouseMode(pg.ViewBox.RectMode)
+        self._box.disableAutoRange()
+        self._box.sigRangeChangedManually.connect(self._note_zoom)
+        self.plotItem.hideButtons()
+        self.plotItem.showGrid(True, True, 1.0)
+        self.plotItem.layout.setContentsMargins(0, 8, 16, 0)
+        self.scene().sigMouseClicked.connect(self._clicked)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setAcceptDrops(False)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self._restyle()
+
+    @property
+    def zoomed(self) -> bool:
+        return self._zoomed
+
+    def show_figure(self, figure: Figure) -> None:
+        old = self.figure
+        if old and (old.key, old.x.log, old.y.log) != (figure.key, figure.x.log, figure.y.log):
+            self._clear()
+        if old and (old.key, old.x.label, old.y.label) != (figure.key, figure.x.label, figure.y.label):
+            self._zoomed = False
+        self.figure = figure
+        self._axes["bottom"].describe(figure.x)
+        self._axes["left"].describe(figure.y)
+        self._show_layers(figure)
+        self._show_rules(figure)
+        if not (self._zoomed or self._held or self._still):
+            self.reset_zoom()
+
+    def hold_still(self, still: bool) -> None:
+        """Keep the axes while something is dragged, so that the eye sees the curves move."""
+        self._still = still
+
+    def select_unit(self, unit: int) -> None:
+        self._unit = unit
+        for item in self._marks:
+            self._box.removeItem(item)
+        self._marks = [item for drawn in self._drawn.values() for item in highlight(drawn, unit)] if unit >= 0 else []
+        for item in self._marks:
+            self._box.addItem(item, ignoreBounds=True)
+            item.setZValue(RULES_ON_TOP - 1)
+
+    def reset_zoom(self) -> None:
+        self._zoomed = False
+        if self.figure:
+            ranges = [self._span(self.figure.x, 0), self._span(self.figure.y, 1)]
+            if not np.allclose(ranges, self._box.viewRange(), rtol=1e-9, atol=0):
+                self._box.setRange(xRange=ranges[0], yRange=ranges[1], padding=0)
+
+    def pixel_of(self, x: float, y: float) -> QPoint:
+        """Where true values lie in the viewport."""
+        assert self.figure is not None
+        point = QPointF(float(to_view(x, self.figure.x)), float(to_view(y, self.figure.y)))
+        return self.mapFromScene(self._box.mapViewToScene(point))
+
+    def values_at(self, pixel: QPoint) -> tuple[float, float]:
+        assert self.figure is not None
+        point = self._box.mapSceneToView(self.mapToScene(pixel))
+        return from_view(point.x(), self.figure.x), from_view(point.y(), self.figure.y)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            super().wheelEvent(event)
+        else:
+            event.ignore()  # the page scrolls
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        restyled = event.type() in (QEvent.Type.PaletteChange, QEvent.Type.StyleChange)
+        if restyled and self.__dict__.get("_theme", colours()) is not colours():
+            self._restyle()
+
+    def _restyle(self) -> None:
+        self._theme = colours()
+        self.setBackground(self._theme.surface)
+        self._box.rbScaleBox.setPen(pen("muted"))
+        self._box.rbScaleBox.setBrush(plot_colour("muted", 0.2))
+        for axis in self._axes.values():
+            axis.restyle()
+        if self.figure:
+            self._clear()
+            self.show_figure(self.figure)
+
+    def _clear(self) -> None:
+        for item in [*(item for drawn in self._drawn.values() for item in drawn.items), *self._rules.values()]:
+            self._box.removeItem(item)
+        self._drawn, self._rules = {}, {}
+
+    def _show_layers(self, figure: Figure) -> None:
+        old, self._drawn = self._drawn, {}
+        units_changed = False
+        for depth, layer in enumerate(figure.layers):
+            if isinstance(layer, Rule) or layer in self._drawn:
+                continue
+            drawn = old.pop(layer, None)
+            if drawn is None:
+                drawn = draw(layer, figure)
+                units_changed |= drawn.unit is not None
+                for item in drawn.items:
+                    self._box.addItem(item, ignoreBounds=True)
+            for item in drawn.items:
+                item.setZValue(depth)
+            self._drawn[layer] = drawn
+        for drawn in old.values():
+            units_changed |= drawn.unit is not None
+            for item in drawn.items:
+                self._box.removeItem(item)
+        if units_changed:
+            self.select_unit(self._unit)
+
+    def _show_rules(self, figure: Figure) -> None:
+        old, self._rules = self._rules, {}
+        for order, rule in enumerate(layer for layer in figure.layers if isinstance(layer, Rule)):
+            position = float(to_view(rule.position, getattr(figure, rule.axis)))
+            if not math.isfinite(position):
+                continue
+            edits = rule.handle and replace(rule.handle, items=(), factor=1.0, offset=0.0)
+            key: object = (rule.axis, rule.colour, rule.dash, edits or order)
+            key = (key, order) if key in self._rules else key
+            item = old.pop(key, None)
+            if item is None:
+                item = _RuleItem(rule)
+                item.sigDragged.connect(self._rule_dragged)
+                item.sigPositionChangeFinished.connect(self._rule_dropped)
+                self._box.addItem(item, ignoreBounds=True)
+            item.follow(rule, position)
+            self._rules[key] = item
+        for key, item in old.items():
+            if item.moving:
+                self._rules[key] = item
+            else:
+                self._box.removeItem(item)
+
+    def _span(self, axis: Axis, which: int) -> tuple[float, float]:
+        ends = to_view(axis.span or (np.nan,), axis)
+        given = bool(np.isfinite(ends).all())
+        if not given:
+            rules = [item.value() for item in self._rules.values() if item.rule.axis == "xy"[which]]
+            ends = np.concatenate([rules, *(drawn.extent[which] for drawn in self._drawn.values())])
+        if not len(ends):
+            return 0.0, 1.0
+        low, high = float(ends.min()), float(ends.max())
+        if high == low:
+            return low - (abs(low) * 0.1 or 1.0), high + (abs(low) * 0.1 or 1.0)
+        margin = (high - low) * ((0.0, 0.015) if given else (0.03, 0.07))[which]
+        return low - margin, high + margin
+
+    def _note_zoom(self) -> None:
+        self._zoomed = True
+
+    def _rule_dragged(self, item: _RuleItem) -> None:
+        # The handle as it was grabbed: a later answer may order its items anew.
+        self._held = handle = self._held or item.rule.handle
+        assert handle is not None and self.figure is not None
+        which = "xy".index(item.rule.axis)
+        axis = (self.figure.x, self.figure.y)[which]
+        value, neighbour = (
+            handle.offset + handle.factor * from_view(item.value() + step, axis)
+            for step in (0, self._box.viewPixelSize()[which])
+        )
+        if value != neighbour:  # no finer than a pixel, so that the editor shows a round number
+            value = round(value, -math.floor(math.log10(abs(neighbour - value))))
+        self.dragged.emit(handle, value)
+
+    def _rule_dropped(self) -> None:
+        self._held = None
+        self.drag_ended.emit()
+
+    def _clicked(self, event: Any) -> None:
+        if event.button() != Qt.MouseButton.LeftButton:
+            return
+        if event.double():
+            self.reset_zoom()
+            return
+        point = self._box.mapSceneToView(event.scenePos())
+        pixel = self._box.viewPixelSize()
+        hits = (drawn.nearest((point.x(), point.y()), pixel) for drawn in self._drawn.values())
+        distance, unit = min(hits, default=(math.inf, -1))
+        self.unit_clicked.emit(unit if distance <= PICK_PIXELS else -1)

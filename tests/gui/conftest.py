@@ -1,0 +1,26 @@
+"""Window tests run without a screen, and keep their settings, logs and recovery files in a temporary folder."""
+
+import os
+
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+
+import pytest
+from PySide6.QtWidgets import QApplication
+
+from gui.jobs import stop_all_jobs
+from gui.theme import apply_theme
+
+
+@pytest.fixture(scope="session")
+def themed_app(qapp):
+    QApplication.setStyle("Fusion")
+    apply_theme(qapp, dark=False)
+    return qapp
+
+
+@pytest.fixture(autouse=True)
+def own_home(themed_app, tmp_path_factory, monkeypatch):
+    home = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("WEARLINE_HOME", str(home))
+    yield home
+    stop_all_jobs()

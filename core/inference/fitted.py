@@ -1,8 +1,9 @@
 """One model fitted to one sample."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from core.models.parameters import Space, Values
 from core.progress import Progress, silent
 from core.sample import Condition, Design, Sample, Target
 
+T = TypeVar("T")
+
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
@@ -24,6 +27,13 @@ class Fitted:
     point: Floats  # the estimate, in the space's coordinates
     covariance: Floats
     log_likelihood: float | None
+    _memo: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def remembered(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Keeps with the fit what follows from it and from `key` alone, such as its refits."""
+        if key not in self._memo:
+            self._memo[key] = compute()
+        return cast(T, self._memo[key])
 
     @cached_property
     def values(self) -> Values:

@@ -11,6 +11,9 @@ from core.arrays import Floats
 
 Cdf: TypeAlias = Callable[[Floats], Floats]
 
+# A fit with no scatter at all would make F a step, on which bounds cannot be worked out. This fraction is added.
+LEAST_SCATTER = 5e-5
+
 # Where the search for a quantile looks, in ln(t / typical). Beyond the ends a life counts as 0, or as never.
 _RUNGS = np.array([0.15, 0.4, 0.9, 1.8, 3.5, 7.0, 14.0, 28.0, 55.0])
 _LADDER = np.r_[-_RUNGS[::-1], 0.0, _RUNGS]
@@ -23,7 +26,7 @@ class Life:
 
     cdf: Cdf
     typical: Floats  # (batch, 1): roughly the median, where searches begin
-    # The cumulative hazard of each named cause, where the model has causes beside degradation.
+    # Where there are causes beside the threshold: the cumulative hazard of each by name, and under "" its own.
     hazards: Callable[[Floats], dict[str, Floats]] | None = None
     exact_mean: Floats | None = None  # (batch,); inf where there is none
 

@@ -94,10 +94,14 @@ class Model(ABC):
 
     # What it is
 
+    @classmethod
+    def describe(cls, chosen: Chosen) -> str:
+        words = [option.describe(chosen[option.name]) for option in cls.options if option.name in chosen]
+        return ", ".join(filter(None, [cls.title, *words]))
+
     @property
     def description(self) -> str:
-        words = [option.describe(self.chosen[option.name]) for option in self.options if option.name in self.chosen]
-        return ", ".join(filter(None, [self.title, *words]))
+        return self.describe(self.chosen)
 
     @property
     @abstractmethod
@@ -139,6 +143,10 @@ class Model(ABC):
     def observation_count(self, sample: Sample) -> int:
         """The n of AICc."""
         return sample.y.shape[1]
+
+    def informative_units(self, sample: Sample) -> int:
+        """How many units the scarcest parameter rests on."""
+        return sample.design.unit_count
 
     def estimate(self, sample: Sample, space: Space, start: Floats, progress: Progress = silent) -> Estimates:
         """Fits each member of the batch from its row of `start`; or, for a batch of one, from every row."""

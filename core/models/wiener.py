@@ -147,9 +147,8 @@ class Wiener(Process):
 
         def cdf(time: Floats, distance: Floats) -> Floats:
             exposure, clock = self.clocks_in_use(p, log_af, time)
-            return first_passage(
-                p["drift"] * exposure, p["sigma"] ** 2 * clock, (p["unit_spread"] * exposure) ** 2, distance
-            )
+            spread = (p["unit_spread"] * exposure) ** 2
+            return first_passage(p["drift"] * exposure, p["sigma"] ** 2 * clock, spread, distance)
 
         return Life(mixed(cdf, *target.mixture()), self.typical_life(p, condition, target))
 

@@ -107,6 +107,15 @@ class Sample:
     def of_units(self, units: Mask) -> "Sample":
         return self.take(units[self.design.unit])
 
+    def thinned(self, most: int) -> "Sample":
+        """About `most` readings of each unit at the most, with its last and every step of its stress among them."""
+        design = self.design
+        if design.counts.max() <= most:
+            return self
+        stride = -(-design.counts // most)[design.unit]
+        before_step = np.r_[design.level[1:] != design.level[:-1], True]
+        return self.take(((design.counts[design.unit] - 1 - design.position) % stride == 0) | before_step)
+
     def on(self, design: Design, y: Floats | None = None) -> "Sample":
         """A test of like units on another design, to be simulated or to have a model evaluated on it."""
         like = np.arange(design.unit_count) % len(self.start)

@@ -1,0 +1,111 @@
+"""Which bounds an answer gets, and the one way in which every quantity gets them."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from core.analysis.results import BoundsNote, Interval
+from core.arrays import Floats
+from core.digits import counted
+from core.inference.bounds import Doubt, Surface, System, doubt_of, envelope
+from core.inference.ranking import Choice
+from core.inference.refits import is_large, refits_of
+from core.progress import Progress
+from core.sample import Condition, Target
+from core.settings import BoundsMethod, Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Bounder:
+    method: BoundsMethod
+    tail: float  # the chance that one bound is wrong
+    seed: int
+    counts_rivals: bool  # the bounds also cover the models that fit about as well
+    progress: Progress
+
+    @classmethod
+    def of(cls, settings: Settings, choices: Sequence[Choice], provisional: bool, progress: Progress) -> "Bounder":
+        tail = (1 - settings.confidence) / (2 if settings.two_sided else 1)
+        if settings.bounds != "calibrated" or provisional:
+            return cls("none" if settings.bounds == "none" else "approximate", tail, settings.seed, False, progress)
+        large = all(is_large(choice.winner) for choice in choices)
+        return cls("approximate" if large else "calibrated", tail, settings.seed, True, progress)
+
+    def systems(self, choices: Sequence[Choice]) -> list[System]:
+        """The winners first; then each rival in its own mode's place."""
+        winners = [choice.winner for choice in choices]
+        swaps = [
+            (index, rival) for index, choice in enumerate(choices) for rival in choice.rivals if self.counts_rivals
+        ]
+        return [System(tuple(winners)), *(System((*winners[:i], rival, *winners[i + 1 :])) for i, rival in swaps)]
+
+    def calibrated(self, choices: Sequence[Choice]) -> tuple["Bounder", int, int, str]:
+        """Runs the refits. Gives the bounder to go on with, the refits tried and failed, and why bounds are withheld."""
+        if self.method != "calibrated":
+            return self, 0, 0, ""
+        fits = list(dict.fromkeys(fitted for system in self.systems(choices) for fitted in system.fits))
+        runs = [refits_of(fitted, self.seed, _share(self.progress, i, len(fits))) for i, fitted in enumerate(fits)]
+        tried, failed = sum(run.tried for run in runs), sum(run.failed for run in runs)
+        for run in runs[: len(choices)]:
+            if run.too_many_failed:
+                reason = (
+                    f"{run.failed:,} of {counted(run.tried, 'simulated test')} could not be refitted, so no bound can "
+                    "be trusted. The data barely determine this model: choose a simpler one, hold a parameter at a "
+                    "known value, or test longer."
+                )
+                return replace(self, method="none"), tried, failed, reason
+        return self, tried, failed, ""
+
+    def doubt(self, system: System, surface: Surface, key: Hashable) -> Doubt:
+        """`key` names the surface, so that the same question is not worked out twice."""
+        if self.method == "none":
+            return Doubt(surface(system.point[None], np.zeros((1, 0)))[0][0], np.array(np.nan))
+        self.progress("Working out the bounds", None)
+        runs = [refits_of(fitted, self.seed) for fitted in system.fits] if self.method == "calibrated" else None
+        if runs is None or any(run.too_many_failed for run in runs):
+            return doubt_of(system, surface)
+        return system.fits[0].remembered((key, system.fits, self.seed), lambda: doubt_of(system, surface, runs))
+
+    def limits(
+        self, systems: Sequence[System], surface_of: Callable[[System], Surface], key: Hashable
+    ) -> tuple[Floats, Floats, Floats]:
+        """The first system's estimates, and lower and upper bounds; on the surface's scale."""
+        with np.errstate(all="ignore"):
+            doubts = [self.doubt(system, surface_of(system), key) for system in systems]
+            return doubts[0].estimate, *envelope(doubts, self.tail)
+
+
+def note_on(bounder: Bounder, settings: Settings, choices: Sequence[Choice], provisional: bool) -> BoundsNote:
+    rivals = sum(len(choice.rivals) for choice in choices)
+    words = {"none": "no bounds", "approximate": "the delta method", "calibrated": "a studentised parametric bootstrap"}
+    description = words[bounder.method]
+    if bounder.method == "approximate" and bounder.counts_rivals:
+        description += ", which is accurate with this many units"
+    if rivals and bounder.method != "none":
+        others = counted(rivals, "other model")
+        covered = f", widened to cover {others} that {'fits' if rivals == 1 else 'fit'} about as well"
+        description += covered if bounder.counts_rivals else ", as if the model had been known beforehand"
+    return BoundsNote(bounder.method, settings.confidence, settings.two_sided, description, provisional)
+
+
+def number(value: float) -> float | None:
+    return float(value) if np.isfinite(value) else None
+
+
+def interval(estimate: float, lower: float, upper: float) -> Interval:
+    return Interval(number(estimate), number(lower), number(upper))
+
+
+def log_interval(estimate: float, lower: float, upper: float) -> Interval:
+    with np.errstate(over="ignore"):
+        return interval(*np.exp([estimate, lower, upper]))
+
+
+def question_key(conditions: Sequence[Condition], targets: Sequence[Target] = ()) -> Hashable:
+    where = tuple((each.stress.tobytes(), each.shares.tobytes(), each.duty) for each in conditions)
+    return where, tuple(target.failure for target in targets)
+
+
+def _share(progress: Progress, index: int, count: int) -> Progress:
+    return lambda stage, fraction: progress(stage, (index + (fraction or 0)) / count)

@@ -1,0 +1,119 @@
+"""The numbers behind the Models and Checks views."""
+
+import numpy as np
+from scipy.special import ndtri
+
+from core.analysis.bounding import log_interval, number
+from core.analysis.fitting import ModeFit
+from core.analysis.results import Candidate, Crossings, Factor, LevelRate, ValidationRow
+from core.arrays import Floats
+from core.errors import InputError
+from core.inference.crossings import groups_of, modelled, seen_in
+from core.inference.misfit import Departures, departures_from_law
+from core.life.observed import kaplan_meier
+from core.models.base import READINGS
+from core.models.options import typed
+from core.progress import Progress
+
+_MOST_PLOTTED_LEVELS = 12
+
+
+def candidates_of(mode: ModeFit, time: Floats, progress: Progress) -> tuple[Candidate, ...]:
+    choice, target, rows = mode.choice, mode.target.coarse(24), []
+    for each in choice.attempts:
+        progress("Comparing the models", None)
+        fitted = choice.winner if each is choice.chosen else each.fitted
+        options = dict(fitted.model.chosen if fitted else each.options)
+        reason = each.error.message if each.error else choice.reasons.get(each)
+        aicc, b10, reliability = None, None, None
+        if fitted and each.fitted:
+            try:
+                life = fitted.life(mode.use, mode.target.coarse(200) if each is choice.chosen else target)
+                b10, reliability = number(life.quantiles([0.1])[0, 0]), 1 - life.failed_by(time)[0]
+            except InputError as error:
+                reason = error.message
+            comparable = each in choice.ranked or fitted.model.basis == choice.winner.model.basis == READINGS
+            aicc = each.fitted.aicc if comparable else None
+        as_typed = {name: typed(value) for name, value in options.items()}
+        rows.append(
+            Candidate(
+                each.model.id,
+                options,
+                as_typed,
+                each.description,
+                aicc,
+                b10,
+                reason,
+                each is choice.chosen,
+                reliability,
+            )
+        )
+    return tuple(rows)
+
+
+def departures_of(mode: ModeFit, progress: Progress) -> Departures | None:
+    winner = mode.choice.winner
+    checking: Progress = lambda stage, fraction: progress("Checking the stress law", None)  # noqa: E731
+    return winner.remembered("departures", lambda: departures_from_law(winner, mode.target, checking))
+
+
+def level_rates(departures: Departures | None, factors: tuple[Factor, ...], tail: float) -> tuple[LevelRate, ...]:
+    law = {factor.level: factor.value.estimate for factor in factors}
+    if departures is None:
+        return ()
+    rows = []
+    for level, departure, se in zip(departures.levels, departures.estimate, departures.se, strict=True):
+        if factor := law.get(int(level)):
+            own, reach = np.log(factor) + departure, -ndtri(tail) * se
+            rows.append(LevelRate(int(level), log_interval(own, own - reach, own + reach), factor))
+    return tuple(rows)
+
+
+def crossings_of(mode: ModeFit) -> tuple[Crossings, ...]:
+    winner = mode.choice.winner
+    sample = winner.sample
+    if sample.kind == "destructive":
+        return ()
+    seen, found = seen_in(sample, mode.target), []
+    for level, units in list(groups_of(sample))[:_MOST_PLOTTED_LEVELS]:
+        order, fraction = kaplan_meier(seen.time[units], seen.failed[units])
+        time = np.linspace(0, sample.design.time[sample.design.last[units]].max(), 81)[1:]
+        try:
+            curve = modelled(winner, mode.target, level, units, time)
+        except InputError:
+            continue
+        alone = len(units) == sample.design.unit_count and sample.design.stepped
+        found.append(
+            Crossings(-1 if alone else level, seen.time[units[order]], fraction, sample.ids[units[order]], time, curve)
+        )
+    return tuple(found)
+
+
+def validation_of(mode: ModeFit) -> tuple[ValidationRow, ...]:
+    """At each inspection, the Kolmogorov-Smirnov test of the held-out units against the predicted distribution."""
+    winner, held = mode.choice.winner, mode.prepared.held_out
+    if held is None:
+        return ()
+    with np.errstate(all="ignore"):
+        below = winner.model.reading_cdf(winner.values, held)
+    if below is None:
+        return ()
+    from scipy.stats import kstwo
+
+    design = held.design
+    distinct, inspection = np.unique(design.time, return_inverse=True)
+    if held.kind == "paths" and len(distinct) > 2 * design.counts.max():
+        inspection = design.position  # each unit was read on a clock of its own: take their k-th readings together
+    order = np.argsort(inspection, kind="stable")
+    critical: dict[int, float] = {}
+    rows = []
+    for members in np.split(order, np.flatnonzero(np.diff(inspection[order])) + 1):
+        count, time = len(members), float(np.median(design.time[members]))
+        ranks = np.arange(count) / count
+        chance = np.sort(below[0, members])
+        statistic = float(np.maximum(chance - ranks, ranks + 1 / count - chance).max())
+        if count not in critical:
+            critical[count] = float(kstwo.isf(0.05, count))
+        if time > 0:
+            rows.append(ValidationRow(time, count, statistic, critical[count], statistic < critical[count]))
+    return tuple(sorted(rows, key=lambda row: row.time))

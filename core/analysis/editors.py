@@ -1,0 +1,88 @@
+"""Looks a study over for the editors."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from core.acceleration import kelvin
+from core.analysis.forms import Form, ModeForm, ModelEntry, StressForm
+from core.arrays import Floats
+from core.digits import counted, round_to
+from core.errors import InputError
+from core.models import MODELS
+from core.models.base import Model
+from core.sample import Sample
+from core.sample.prepare import prepare
+from core.sample.stresses import laws_for, stress_rows
+from core.settings import Failure, Settings, StressLaw
+from core.study import Stress, Study
+
+_MOST_CHOICES = 12
+
+
+def form(study: Study, settings: Settings) -> Form:
+    """Never fails: the editors are needed most while the settings are wrong."""
+    levels = stress_rows(study)[2]
+    stresses = tuple(_stress_form(stress, np.unique(levels[:, i])) for i, stress in enumerate(study.stresses))
+    labels = {column: tuple(dict.fromkeys(values)) for column, values in study.labels.items()}
+    labels = {column: values for column, values in labels.items() if 2 <= len(values) <= _MOST_CHOICES}
+    varied = {
+        each.column: tuple(f"{level:.12g}" for level in each.levels)
+        for each in stresses
+        if 2 <= len(each.levels) <= _MOST_CHOICES
+    }
+    counts = [counted(len(study.unit_names), "unit"), *[counted(len(study.time), "reading")] * (study.kind != "lives")]
+    counts += [f"{counted(len(each.levels), 'level')} of {each.quantity.name}" for each in stresses]
+    counts += [counted(int(study.events.failed.sum()), "hard failure")] if study.events else []
+    modes = tuple(_mode_form(study, index, sample) for index, sample in enumerate(_samples(study, settings)))
+    return Form(", ".join(counts), modes, stresses, tuple(labels), varied | labels)
+
+
+def model_entry(model: type[Model], obstacle: str | None = None) -> ModelEntry:
+    return ModelEntry(model.id, model.title, model.summary, model.options, obstacle)
+
+
+def _samples(study: Study, settings: Settings) -> list[Sample | None]:
+    known_laws = {stress.column: StressLaw("exponential", 0.0) for stress in study.stresses}
+    for tried in (replace(settings, failures={}, directions={}), Settings(laws=known_laws)):
+        try:
+            return [each.sample for each in prepare(study, tried)]
+        except InputError:
+            continue
+    return [None] * len(study.mode_names)
+
+
+def _mode_form(study: Study, index: int, sample: Sample | None) -> ModeForm:
+    return ModeForm(
+        study.mode_names[index],
+        study.value_quantities[index],
+        study.kind != "lives",
+        "down" if sample and sample.sign < 0 else "up",
+        _suggestions(sample) if sample and study.kind != "lives" else {},
+        bool(sample and study.kind == "paths" and not sample.start_measured.all()),
+        tuple(model_entry(model, model.obstacle(sample) if sample else None) for model in MODELS),
+    )
+
+
+def _suggestions(sample: Sample) -> dict[str, Failure]:
+    start = float(np.median(sample.start))
+    if sample.kind == "destructive":
+        start = float(np.median(sample.readings[0, sample.design.time == sample.design.time.min()]))
+    change = round_to(float(np.quantile(np.abs(sample.readings[0, sample.design.last] - start), 0.9)), 2)
+    if not change:
+        return {}
+    digits = 2 + max(0, int(np.log10(abs(start) / change + 1)) + 1) if start else 2
+    found = [Failure("change", change), Failure("level", round_to(start + sample.sign * change, digits))]
+    found += [Failure("percent", round_to(100 * change / abs(start), 2))] if abs(start) > change / 10 else []
+    return {failure.kind: failure for failure in found}
+
+
+def _stress_form(stress: Stress, levels: Floats) -> StressForm:
+    low, high = float(levels[0]), float(levels[-1])
+    if stress.is_temperature:
+        unit = stress.quantity.unit
+        freezing = {"°C": 0.0, "K": 273.0, "°F": 32.0}[unit]
+        span = (freezing if low > freezing + 10 else low - min(20.0, float(kelvin(np.array(low), unit)) / 2), high)
+    else:
+        span = (low / 4 if low > 0 else low - (high - low or 1), high)
+    return StressForm(stress.column, stress.quantity, laws_for(stress.quantity), tuple(levels.tolist()), span)

@@ -1,0 +1,134 @@
+"""The parameters, the stress coefficients and the acceleration factors, each with its bounds."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from core.acceleration import describe
+from core.analysis.bounding import Bounder, interval, log_interval, number, question_key
+from core.analysis.fitting import ModeFit
+from core.analysis.results import Coefficient, Factor, Interval, ModelSummary, ParameterValue, ProfilePart
+from core.arrays import Floats
+from core.inference.bounds import Surface, System, doubt_of, smooth_surface
+from core.inference.fitted import Fitted
+from core.models.parameters import Parameter
+from core.sample import Condition
+
+_MOST_FACTORS = 40
+
+
+def summary_of(fitted: Fitted) -> ModelSummary:
+    model = fitted.model
+    return ModelSummary(
+        model.id, model.title, model.chosen, model.description, model.formula, fitted.log_likelihood, fitted.aicc
+    )
+
+
+def parameters_of(mode: ModeFit, bounder: Bounder) -> tuple[tuple[ParameterValue, ...], tuple[Coefficient, ...]]:
+    winner = mode.choice.winner
+    system, model = System((winner,)), winner.model
+    space = replace(winner.space, log_af_of_use=lambda values: model.log_af(values, mode.use))
+
+    def printed(points: Floats) -> Floats:
+        values = space.printed(space.values(points))
+        return np.hstack([_unbounded(parameter, values[parameter.name]) for parameter in space.parameters])
+
+    surface = smooth_surface(printed)
+    plain = doubt_of(system, surface)
+    lower, upper = bounder.doubt(system, surface, ("parameters", question_key([mode.use]))).limits(bounder.tail)
+    # A spread or a correlation may sit at the end of its range, where the refits all err to one side.
+    at_limits = np.array([parameter.link in ("spread", "correlation") for parameter in space.parameters])
+    plain_lower, plain_upper = plain.limits(bounder.tail)
+    lower, upper = (
+        np.where(at_limits, np.minimum(lower, plain_lower), lower),
+        np.where(at_limits, np.maximum(upper, plain_upper), upper),
+    )
+
+    coefficients = _coefficients(mode, bounder)
+    prefix = f"{mode.prepared.name}." if mode.prepared.name else ""
+    rows = []
+    for index, parameter in enumerate(space.parameters):
+        name = parameter.name
+        if name in space.held:
+            rows.append(ParameterValue(prefix + name, parameter.label, Interval(space.held[name]), None, fixed=True))
+            continue
+        value = interval(*_natural(parameter, np.array([plain.estimate[index], lower[index], upper[index]])))
+        se = plain.se[index] * ((value.estimate or 0) if parameter.link == "log" else 1)
+        shared = coefficients[name].value if name in coefficients else value
+        rows.append(ParameterValue(prefix + name, parameter.label, shared, number(se)))
+    return tuple(rows), tuple(coefficients.values())
+
+
+def _unbounded(parameter: Parameter, value: Floats) -> Floats:
+    return np.log(value) if parameter.link == "log" else value
+
+
+def _natural(parameter: Parameter, value: Floats) -> Floats:
+    if parameter.link == "log":
+        with np.errstate(over="ignore"):
+            return np.exp(value)
+    return np.clip(value, *{"spread": (0, np.inf), "correlation": (-1, 1)}.get(parameter.link, (-np.inf, np.inf)))
+
+
+def _coefficients(mode: ModeFit, bounder: Bounder) -> dict[str, Coefficient]:
+    winner = mode.choice.winner
+    names = winner.model.ageing.names
+    if not names:
+        return {}
+
+    def surface_of(system: System) -> Surface:
+        return smooth_surface(lambda points: np.hstack([system.values(points)[0][name] for name in names.values()]))
+
+    limits = bounder.limits(_with_same_laws(mode, bounder), surface_of, "coefficients")
+    exponent = float(winner.values["time_exponent"][0, 0])
+    found = {}
+    for (index, name), row in zip(names.items(), np.transpose(limits), strict=True):
+        covariate, known = winner.sample.covariates[index], name in winner.space.held
+        found[name] = Coefficient(
+            covariate.column,
+            covariate.law,
+            covariate.coefficient_label,
+            covariate.coefficient_unit,
+            Interval(winner.space.held[name]) if known else interval(*row),
+            known,
+            None if exponent == 1 else exponent * float(row[0]),
+        )
+    return found
+
+
+def factors_of(mode: ModeFit, bounder: Bounder) -> tuple[Factor, ...]:
+    winner = mode.choice.winner
+    sample = winner.sample
+    levels = sample.design.used_levels[:_MOST_FACTORS]
+    if all(covariate.inert for covariate in sample.covariates):
+        return ()
+
+    def surface_of(system: System) -> Surface:
+        def log_factors(points: Floats) -> Floats:
+            model, values = system.fits[0].model, system.values(points)[0]
+            tested = np.hstack([model.log_af(values, Condition.steady(sample.levels[level])) for level in levels])
+            return tested - model.log_af(values, mode.use) - np.log(mode.use.duty)
+
+        return smooth_surface(log_factors)
+
+    limits = bounder.limits(bounder.systems([mode.choice]), surface_of, ("factors", question_key([mode.use])))
+    return tuple(
+        Factor(int(level), log_interval(*row)) for level, row in zip(levels, np.transpose(limits), strict=True)
+    )
+
+
+def profile_parts(mode: ModeFit) -> tuple[ProfilePart, ...]:
+    """Each condition's share of the ageing."""
+    winner, use = mode.choice.winner, mode.use
+    log_af = np.array([winner.model.log_af(winner.values, Condition.steady(row))[0, 0] for row in use.stress])
+    damage = use.shares * np.exp(log_af - log_af.max())
+    parts = [
+        ProfilePart(describe(winner.sample.covariates, row) or "switched on", float(share * use.duty), float(harm))
+        for row, share, harm in zip(use.stress, use.shares, damage / damage.sum(), strict=True)
+    ]
+    return (*parts, *[ProfilePart("switched off", 1 - use.duty, 0.0)] * (use.duty < 1 - 1e-9))
+
+
+def _with_same_laws(mode: ModeFit, bounder: Bounder) -> list[System]:
+    names = mode.choice.winner.model.ageing.names
+    return [system for system in bounder.systems([mode.choice]) if system.fits[0].model.ageing.names == names]

@@ -1,0 +1,246 @@
+"""From a Study to a Fit, reusing whatever an earlier Fit already holds."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from core.digits import listed
+from core.errors import InputError
+from core.inference.fitted import Fitted
+from core.inference.outliers import Outlier, find_outlier
+from core.inference.ranking import Attempt, Choice, Request, attempt, attempts_by_family, choose
+from core.models import model_named
+from core.progress import Progress
+from core.sample import Condition, Sample, Target
+from core.sample.prepare import Prepared, fixed_for, mode_field, prepare, target_of
+from core.sample.stresses import use_condition
+from core.settings import AUTO, EVERY_MODE, Settings, for_mode
+from core.study import Study
+
+_OUTLIER_GAIN = 1.5  # `auto` answers without a slow unit where that lengthens B10 by this factor
+
+
+@dataclass(frozen=True, eq=False)
+class Ranking:
+    sample: Sample
+    attempts: tuple[Attempt, ...]
+    choice: Choice
+
+
+@dataclass(frozen=True, eq=False)
+class ModeFit:
+    """One characteristic's models. With no trend there are none."""
+
+    prepared: Prepared
+    request: Request
+    target: Target
+    use: Condition
+    ranking: Ranking | None = None
+    outlier: Outlier | None = None
+    without_outlier: Ranking | None = None
+    drops_outlier: bool = False
+    complete: bool = True
+
+    @property
+    def answering(self) -> Ranking | None:
+        return self.without_outlier if self.drops_outlier else self.ranking
+
+    @property
+    def choice(self) -> Choice:
+        assert self.answering is not None
+        return self.answering.choice
+
+    def b10(self, fitted: Fitted) -> float:
+        return float(fitted.life(self.use, self.target.coarse(64)).quantiles([0.1])[0, 0])
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    study: Study
+    data_key: tuple[Any, ...]
+    modes: tuple[ModeFit, ...]
+
+    @property
+    def modelled(self) -> tuple[ModeFit, ...]:
+        return tuple(mode for mode in self.modes if mode.ranking is not None)
+
+    @property
+    def complete(self) -> bool:
+        return all(mode.complete for mode in self.modes)
+
+    def unchecked(self) -> "Fit":
+        return replace(self, modes=tuple(replace(mode, complete=False) for mode in self.modes))
+
+
+def fits(study: Study, settings: Settings, previous: Fit | None, progress: Progress, growing: bool) -> Iterator[Fit]:
+    """The complete fit; with `growing`, after those made of the candidates so far."""
+    key, earlier, wanted = _wanted(study, settings, previous, progress)
+    done: list[ModeFit] = []
+    for mode, before in zip(wanted, earlier, strict=True):
+        for state in _mode_fits(mode, before, progress, growing=growing and len(done) == len(wanted) - 1):
+            if not state.complete:
+                yield Fit(study, key, (*done, state))
+        done.append(state)
+    yield Fit(study, key, tuple(done))
+
+
+def draft_fit(study: Study, settings: Settings, previous: Fit | None, progress: Progress) -> Fit:
+    """The previous choice of model, carried to a new threshold or use stress with as little work as may be."""
+    key, earlier, wanted = _wanted(study, settings, previous, progress)
+    modes = []
+    for mode, before in zip(wanted, earlier, strict=True):
+        if before is None or before.answering is None or before.request != mode.request:
+            *_, state = _mode_fits(mode, None, progress, examine=False)
+            modes.append(state)
+            continue
+        ranking, chosen = before.answering, before.choice.chosen
+        if chosen.model.depends_on_threshold or not _same_fit(mode, before):
+            options = chosen.options
+            again = attempt(chosen.model, options, ranking.sample, mode.target, mode.use, mode.request.fixed, progress)
+            ranking = _rank(ranking.sample, (again,), mode, progress)
+        modes.append(replace(mode, ranking=ranking))
+    return Fit(study, key, tuple(modes))
+
+
+def _wanted(
+    study: Study, settings: Settings, previous: Fit | None, progress: Progress
+) -> tuple[tuple[Any, ...], list[ModeFit | None], list[ModeFit]]:
+    """What is asked of each mode, not yet fitted; and the earlier fit of each, where it was of the same data."""
+    kinds = {mode: failure.kind for mode, failure in settings.failures.items()}
+    key = (
+        kinds,
+        settings.directions,
+        settings.initials,
+        settings.laws,
+        settings.exclusions,
+        settings.hold_out,
+        settings.fixed,
+    )
+    earlier: list[ModeFit | None] = [None] * len(study.mode_names)
+    if previous is not None and previous.study is study and previous.data_key == key:
+        earlier, prepared = list(previous.modes), tuple(mode.prepared for mode in previous.modes)
+    else:
+        progress("Preparing the data", None)
+        prepared = prepare(study, settings)
+    requests = _requests(study, settings, prepared)
+    targets = [target_of(each, settings) for each in prepared]
+    wanted = [
+        ModeFit(each, request, target, use_condition(each.sample.covariates, each.tested, settings))
+        for each, request, target in zip(prepared, requests, targets, strict=True)
+    ]
+    return key, earlier, wanted
+
+
+def _requests(study: Study, settings: Settings, prepared: tuple[Prepared, ...]) -> list[Request]:
+    models = [(for_mode(settings.models, name) or AUTO).strip().casefold() for name in study.mode_names]
+    declared = [None if model == AUTO else {item.name for item in model_named(model).options} for model in models]
+    owners = [i for i, model in enumerate(models) if model != AUTO and model_named(model).uses_hard_failures]
+    if len(owners) > 1:
+        raise InputError(
+            f"The hard failures would be counted once for each of {listed([study.mode_names[i] for i in owners])}. "
+            "Choose that model for one characteristic only.",
+            "models",
+            "--model",
+        )
+    owners += [i for i, model in enumerate(models) if model == AUTO and prepared[i].trend.present]
+    requests = []
+    for index, name in enumerate(study.mode_names):
+        # An option given for every mode goes to those whose model has it, if any has.
+        shared = {
+            option: value
+            for option, value in _lower(settings.options.get(EVERY_MODE, {})).items()
+            if _has(declared[index], option) or not any(_has(each, option) for each in declared)
+        }
+        own = _lower(for_mode({**settings.options, EVERY_MODE: {}}, name) or {})
+        fixed = fixed_for(settings, study.mode_names, name)
+        requests.append(Request(models[index], shared | own, fixed, takes_hard_failures=owners[:1] == [index]))
+    return requests
+
+
+def _lower(options: Mapping[str, str]) -> dict[str, str]:
+    return {name.strip().casefold().replace("-", "_"): value for name, value in options.items()}
+
+
+def _has(declared: set[str] | None, option: str) -> bool:
+    return declared is None or option in declared
+
+
+def _same_fit(mode: ModeFit, before: ModeFit) -> bool:
+    """A fit does not depend on the use stress, unless a parameter is held at its value there."""
+    same_use = np.array_equal(mode.use.stress, before.use.stress) and np.array_equal(mode.use.shares, before.use.shares)
+    return mode.request == before.request and (same_use or not mode.request.fixed)
+
+
+def _mode_fits(
+    mode: ModeFit, before: ModeFit | None, progress: Progress, growing: bool = False, examine: bool = True
+) -> Iterator[ModeFit]:
+    if not mode.prepared.trend.present:
+        yield mode
+        return
+    if before is not None and not (before.complete and _same_fit(mode, before)):
+        before = None
+    try:
+        if before is not None and before.target.failure == mode.target.failure:
+            mode = replace(mode, ranking=before.ranking, outlier=before.outlier, without_outlier=before.without_outlier)
+        else:
+            sample, fitted_so_far = mode.prepared.sample, 0
+            earlier = before.ranking.attempts if before and before.ranking else ()
+            attempts: tuple[Attempt, ...] = ()
+            for attempts in attempts_by_family(sample, mode.target, mode.use, mode.request, progress, earlier):
+                count = sum(each.fitted is not None for each in attempts)
+                if growing and count > fitted_so_far and mode.request.model == AUTO and not earlier:
+                    yield replace(mode, ranking=_rank(sample, attempts, mode, progress), complete=False)
+                fitted_so_far = count
+            mode = replace(mode, ranking=_rank(sample, attempts, mode, progress))
+            mode = _with_outlier(mode, before, progress) if examine else mode
+    except InputError as error:
+        name = mode.prepared.name
+        if not name:
+            raise
+        raise InputError(
+            f"For {name}: {error.message}",
+            mode_field(error.field, name) if error.field == "initials" else error.field,
+            error.flag,
+        ) from None
+    if mode.ranking and mode.without_outlier and mode.outlier and mode.outlier.slow and mode.request.model == AUTO:
+        gain = mode.b10(mode.without_outlier.choice.winner) / max(mode.b10(mode.ranking.choice.winner), 1e-300)
+        mode = replace(mode, drops_outlier=gain > _OUTLIER_GAIN)
+    yield mode
+
+
+def _rank(sample: Sample, attempts: tuple[Attempt, ...], mode: ModeFit, progress: Progress) -> Ranking:
+    def fit_whole(chosen: Attempt) -> Attempt:
+        assert chosen.fitted is not None
+        options = chosen.fitted.model.chosen
+        return chosen.fitted.remembered(
+            "whole", lambda: attempt(chosen.model, options, sample, mode.target, mode.use, mode.request.fixed, progress)
+        )
+
+    return Ranking(sample, attempts, choose(attempts, sample, mode.target, fit_whole))
+
+
+def _with_outlier(mode: ModeFit, before: ModeFit | None, progress: Progress) -> ModeFit:
+    assert mode.ranking is not None
+    choice = mode.ranking.choice
+    outlier = find_outlier(choice.winner)
+    if outlier is None:
+        return mode
+    known = before.without_outlier if before and before.outlier == outlier else None
+    design = mode.prepared.sample.design
+    sample = known.sample if known else mode.prepared.sample.of_units(np.arange(design.unit_count) != outlier.unit)
+    if len(sample.design.used_levels) < min(len(design.used_levels), 2):
+        return replace(mode, outlier=outlier)
+    try:
+        if outlier.slow:
+            earlier = known.attempts if known else ()
+            *_, attempts = attempts_by_family(sample, mode.target, mode.use, mode.request, progress, earlier)
+        else:
+            chosen = choice.chosen
+            attempts = (
+                attempt(chosen.model, chosen.options, sample, mode.target, mode.use, mode.request.fixed, progress),
+            )
+        return replace(mode, outlier=outlier, without_outlier=_rank(sample, attempts, mode, progress))
+    except InputError:
+        return replace(mode, outlier=outlier)

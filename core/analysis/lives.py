@@ -1,0 +1,181 @@
+"""The life in use: its quantiles, its reliability curve, and the part that each cause plays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import ndtri
+
+from core.analysis.bounding import Bounder, interval, log_interval, number, question_key
+from core.analysis.fitting import ModeFit
+from core.analysis.results import AtTime, Cause, Curve, Interval, LifeLine
+from core.arrays import Floats
+from core.errors import InputError
+from core.inference.bounds import Surface, System, life_surface
+from core.inference.life_bounds import LifeBounds, life_and_mean_surface, scores_for
+from core.life import Life
+from core.sample import Condition, Target
+
+B10_SCORE = np.array([ndtri(0.1)])
+_STARTS_FOR_ESTIMATE, _STARTS_FOR_DRAFT, _STARTS_FOR_BOUNDS = 200, 24, 6
+
+
+@dataclass(frozen=True, eq=False)
+class UseLife:
+    bounds: LifeBounds
+    lives: dict[str, Interval]
+    has_bounds: bool
+
+    @property
+    def life(self) -> Life:
+        return self.bounds.life
+
+    def band(self, time: Floats) -> tuple[Floats, Floats, Floats]:
+        estimate = 1 - self.life.failed_by(time)[0]
+        lower, upper = self.bounds.reliability(time) if self.has_bounds else np.full((2, len(time)), np.nan)
+        return estimate, lower, upper
+
+    def reliability(self, missions: tuple[float, ...]) -> tuple[AtTime, ...]:
+        rows = zip(missions, *self.band(np.array(missions, float)), strict=True) if missions else ()
+        return tuple(AtTime(time, interval(*values)) for time, *values in rows)
+
+    def curve(self, missions: tuple[float, ...], fallback: float) -> Curve:
+        """It passes through each mission and B-life exactly, so that the plot and the table agree."""
+        with np.errstate(over="ignore"):
+            reached = np.exp(self.bounds.estimate[np.isfinite(self.bounds.estimate) & (self.bounds.scores < 2.5)])
+        median = self.lives["b50"].estimate or (reached.max() if len(reached) else fallback)
+        end = max(min(1.05 * reached.max(initial=median), 4 * median), 1.1 * max(missions, default=0))
+        marks = [value for each in self.lives.values() for value in (each.estimate, each.lower, each.upper) if value]
+        time = np.unique(np.r_[np.linspace(0, end, 160), reached, missions, marks])
+        time = time[time <= end]
+        later, earlier = self.life.failed_by(time * 1.001)[0], self.life.failed_by(time * 0.999)[0]
+        density = np.r_[0, np.maximum(later - earlier, 0)[1:] / (0.002 * time[1:])]
+        return Curve(time, *self.band(time), density)
+
+
+def life_name(percent: float) -> str:
+    return f"b{percent:.10g}"
+
+
+def use_life(modes: Sequence[ModeFit], bounder: Bounder, percents: list[float], draft: bool) -> UseLife:
+    conditions = [mode.use for mode in modes]
+    scores = scores_for([percent / 100 for percent in percents])
+    systems = bounder.systems([mode.choice for mode in modes])
+    fine = [mode.target.coarse(_STARTS_FOR_DRAFT if draft else _STARTS_FOR_ESTIMATE) for mode in modes]
+    life = systems[0].life(systems[0].point[None], conditions, fine)
+    rough = [mode.target.coarse(_STARTS_FOR_BOUNDS) for mode in modes]
+
+    def surface_of(system: System) -> Surface:
+        return life_and_mean_surface(lambda points: system.life(points, conditions, rough), scores)
+
+    found, lower, upper = bounder.limits(
+        systems, surface_of, ("life", question_key(conditions, rough), scores.tobytes())
+    )
+    same = all(len(one.starts) == len(other.starts) for one, other in zip(fine, rough, strict=True))
+    with np.errstate(all="ignore"):
+        exact = np.r_[found[:-1] if same else life.log_quantiles(scores)[0], np.log(life.mean())]
+        # The bounds keep their distance from the estimate, which is worked out more finely than they are.
+        shift = np.where(np.isfinite(exact - found), exact - found, 0)
+    lower, upper = lower + shift, upper + shift
+    bounds = LifeBounds.of(life, scores, exact[:-1], lower[:-1], upper[:-1])
+    has_bounds, lives = bounder.method != "none", {}
+    for percent in percents:
+        rung = int(np.argmin(np.abs(scores - ndtri(percent / 100))))
+        limits = (bounds.lower[rung], bounds.upper[rung]) if has_bounds else (np.nan, np.nan)
+        lives[life_name(percent)] = log_interval(exact[rung], *limits)
+    lives["mean"] = log_interval(exact[-1], lower[-1], upper[-1]) if np.isfinite(exact[-1]) else Interval()
+    return UseLife(bounds, lives, has_bounds)
+
+
+def b10_limits(mode: ModeFit, bounder: Bounder, condition: Condition) -> tuple[float, float, float]:
+    """ln B10 of one mode alone, and its bounds."""
+    target = mode.target.coarse(_STARTS_FOR_BOUNDS)
+
+    def surface_of(system: System) -> Surface:
+        return life_surface(lambda points: system.life(points, [condition], [target]), B10_SCORE)
+
+    key = ("b10", question_key([condition], [target]))
+    found, lower, upper = (each[0] for each in bounder.limits(bounder.systems([mode.choice]), surface_of, key))
+    if len(target.starts) == len(mode.target.starts) or not np.isfinite(found):
+        return found, lower, upper
+    exact = mode.choice.winner.life(condition, mode.target.coarse(_STARTS_FOR_ESTIMATE)).log_quantiles(B10_SCORE)[0, 0]
+    return exact, lower + exact - found, upper + exact - found
+
+
+def life_lines(mode: ModeFit, bounder: Bounder) -> tuple[LifeLine, ...]:
+    """Worked out at a few stresses and joined in x(s), along which ln(life) is straight or nearly so."""
+    winner, tested, lines = mode.choice.winner, mode.prepared.tested, []
+    held = mode.use.stress[np.argmax(mode.use.shares)]
+    for index, covariate in enumerate(winner.sample.covariates):
+        if covariate.inert:
+            continue
+        ends = np.r_[
+            tested[:, index].min(),
+            tested[:, index].max(),
+            mode.use.stress[:, index].min(),
+            held[index],
+            mode.use.stress[:, index].max(),
+        ]
+        knots = np.unique(np.r_[ends, (ends.min() + ends[0]) / 2])
+        if len(knots) < 2:
+            continue
+        rows = []
+        for value in knots:
+            condition = Condition.steady(np.r_[held[:index], value, held[index + 1 :]])
+            try:
+                median = winner.life(condition, mode.target.coarse(_STARTS_FOR_DRAFT)).log_quantiles(np.zeros(1))[0, 0]
+                rows.append((*b10_limits(mode, bounder, condition), median))
+            except InputError:  # a relation that holds in use need not hold at every other stress
+                rows.append((np.nan,) * 4)
+        values = np.unique(np.r_[knots, np.linspace(knots[0], knots[-1], 40)])
+        table = np.where(np.isfinite(rows), rows, np.nan)
+        b10, lower, upper, b50 = (
+            np.exp(np.interp(covariate.x(values), covariate.x(knots), column)) for column in table.T
+        )
+        lines.append(LifeLine(index, values, b10, b50, lower, upper))
+    return tuple(lines)
+
+
+def causes_of(modes: Sequence[ModeFit], whole: Life, time: Floats, horizon: float | None) -> tuple[Cause, ...]:
+    """Shares come from each cause's hazard among the units still working."""
+    alone = [mode.choice.winner.life(mode.use, mode.target.coarse(_STARTS_FOR_DRAFT * 2)) for mode in modes]
+    if len(modes) == 1 and alone[0].hazards is None:
+        return ()
+    fine = np.unique(np.r_[np.linspace(0, time[-1], 600), time, horizon or 0])
+    parts: list[tuple[str, str, Life]] = []
+    for mode, life in zip(modes, alone, strict=True):
+        model = mode.choice.winner.model.id
+        parts += [(name or mode.prepared.name or "degradation", model, part) for name, part in _split(life).items()]
+    with np.errstate(all="ignore"):
+        hazards = np.array([np.minimum(-np.log1p(-part.failed_by(fine)[0]), 40) for *_, part in parts])
+        rises = np.maximum(np.diff(hazards, prepend=0), 0)
+        incidence = np.cumsum(np.nan_to_num(rises / rises.sum(0)) * np.diff(whole.failed_by(fine)[0], prepend=0), 1)
+        shares = incidence / incidence.sum(0)
+    at = np.searchsorted(fine, time)
+    return tuple(
+        Cause(
+            name,
+            model,
+            number(part.quantiles([0.1])[0, 0]),
+            None if horizon is None else number(share[np.searchsorted(fine, horizon)]),
+            np.exp(-hazard[at]),
+            share[at],
+        )
+        for (name, model, part), hazard, share in zip(parts, hazards, shares, strict=True)
+    )
+
+
+def _split(life: Life) -> dict[str, Life]:
+    """One life for each named cause, and under "" that of the threshold."""
+    hazards = life.hazards
+    if hazards is None:
+        return {"": life}
+
+    def part(name: str) -> Life:
+        return replace(life, cdf=lambda time: -np.expm1(-hazards(time)[name]), hazards=None)
+
+    return {name: part(name) for name in hazards(life.typical)}
+
+
+def fine_target(target: Target) -> Target:
+    return target.coarse(_STARTS_FOR_ESTIMATE)

@@ -1,0 +1,145 @@
+"""Bounds on any quantity: the delta method, and the studentised parametric bootstrap that calibrates it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+from scipy.special import ndtri
+
+from core.arrays import Floats
+from core.inference.fitted import Fitted
+from core.inference.refits import Refits
+from core.life import Life, competing
+from core.models.parameters import Values
+from core.sample import Condition, Target
+
+# Takes points (batch, parameters) and a small step for each coordinate. Gives quantities (batch, quantities), on a
+# scale without limits, and their gradients (batch, quantities, parameters). With no steps it gives no gradients.
+Surface: TypeAlias = Callable[[Floats, Floats], tuple[Floats, Floats]]
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """The independent fits of all modes, as one vector of parameters."""
+
+    fits: tuple[Fitted, ...]
+
+    @cached_property
+    def point(self) -> Floats:
+        return np.concatenate([fitted.point for fitted in self.fits])
+
+    @cached_property
+    def covariance(self) -> Floats:
+        return _block_diagonal([fitted.covariance[None] for fitted in self.fits])[0]
+
+    def values(self, points: Floats) -> list[Values]:
+        edges = np.cumsum([len(fitted.point) for fitted in self.fits])[:-1]
+        return [fitted.space.values(part) for fitted, part in zip(self.fits, np.split(points, edges, 1), strict=True)]
+
+    def life(self, points: Floats, conditions: Sequence[Condition], targets: Sequence[Target]) -> Life:
+        parts = zip(self.fits, conditions, targets, self.values(points), strict=True)
+        return competing([fitted.life(condition, target, values) for fitted, condition, target, values in parts])
+
+
+@dataclass(frozen=True, eq=False)
+class Doubt:
+    """Estimates with their standard errors and, once calibrated, the refits' errors in their own standard errors."""
+
+    estimate: Floats
+    se: Floats
+    pivots: Floats | None = None  # (refits, quantities)
+
+    def limits(self, tail: float) -> tuple[Floats, Floats]:
+        """The lower and upper bounds, each wrong with chance `tail`. NaN where the estimate does not exist."""
+        if self.pivots is None:
+            low, high = ndtri(tail), ndtri(1 - tail)
+        else:
+            low, high = np.quantile(self.pivots, [tail, 1 - tail], axis=0, method="weibull")
+            if tail * (len(self.pivots) + 1) < 1:  # further out than the refits reach
+                stretch = ndtri(tail) / ndtri(1 / (len(self.pivots) + 1))
+                low, high = low * stretch, high * stretch
+        with np.errstate(invalid="ignore"):
+            se = np.where(np.isfinite(self.estimate), self.se, np.nan)
+            return self.estimate - np.maximum(high, 0) * se, self.estimate - np.minimum(low, 0) * se
+
+
+def doubt_of(system: System, surface: Surface, refits: Sequence[Refits] | None = None) -> Doubt:
+    estimate, se = evaluate(surface, system.point[None], system.covariance[None])
+    if refits is None:
+        return Doubt(estimate[0], se[0])
+    return Doubt(estimate[0], se[0], pivots_of(system, surface, refits))
+
+
+def pivots_of(system: System, surface: Surface, refits: Sequence[Refits]) -> Floats:
+    truth, _ = evaluate(surface, system.point[None], system.covariance[None])
+    count = min(len(each.estimates.ok) for each in refits)
+    points = np.hstack([each.estimates.point[:count] for each in refits])
+    found, se = evaluate(surface, points, _block_diagonal([each.estimates.covariance[:count] for each in refits]))
+    return studentised(found, truth, se)
+
+
+def studentised(found: Floats, truth: Floats, se: Floats) -> Floats:
+    # Where a refit's quantile ceases to exist, its standard error grows faster than its error, and the ratio goes to 0.
+    with np.errstate(all="ignore"):
+        return np.nan_to_num((found - truth) / se, nan=0.0, posinf=0.0, neginf=0.0)
+
+
+def evaluate(surface: Surface, points: Floats, covariance: Floats) -> tuple[Floats, Floats]:
+    """The quantities and their standard errors by the delta method."""
+    with np.errstate(all="ignore"):
+        steps = np.clip(1e-4 * np.sqrt(np.abs(np.diagonal(covariance, axis1=1, axis2=2))), 1e-8, 2e-5)
+        found, gradient = surface(points, steps)
+        return found, np.sqrt(np.maximum(((gradient @ covariance) * gradient).sum(2), 0))
+
+
+def smooth_surface(quantities: Callable[[Floats], Floats]) -> Surface:
+    def surface(points: Floats, steps: Floats) -> tuple[Floats, Floats]:
+        found = quantities(points)
+        return found, _slopes(lambda moved, _: quantities(moved), points, steps, found)
+
+    return surface
+
+
+def life_surface(life_at: Callable[[Floats], Life], scores: Floats) -> Surface:
+    """ln of the life at each normal score of F. Its gradient follows from that of F, so each is solved for once."""
+
+    def surface(points: Floats, steps: Floats) -> tuple[Floats, Floats]:
+        life = life_at(points)
+        log_life = life.log_quantiles(scores, 1e-7 if len(points) == 1 else 1e-3)
+        at = np.where(np.isfinite(log_life), log_life, np.log(life.typical))
+        reached = life.score(at)
+        steepness = (life.score(at + 1e-6) - reached) / 1e-6
+        slopes = _slopes(lambda moved, rows: life_at(moved).score(at[rows]), points, steps, reached)
+        return log_life, -slopes / steepness[..., None]
+
+    return surface
+
+
+def _slopes(function: Callable[[Floats, Floats], Floats], points: Floats, steps: Floats, found: Floats) -> Floats:
+    """Forward differences. `function` takes moved points, and the row that each was moved from."""
+    count, size = steps.shape
+    if size == 0:
+        return np.zeros((*found.shape, 0))
+    if count == 1:
+        moved = function(points + np.diag(steps[0]), np.zeros(size, int)).T[None]
+    else:
+        moved = np.stack([function(points + axis * steps, np.arange(count)) for axis in np.eye(size)], 2)
+    return (moved - found[..., None]) / steps[:, None, :]
+
+
+def _block_diagonal(blocks: Sequence[Floats]) -> Floats:
+    size = sum(block.shape[1] for block in blocks)
+    whole, begin = np.zeros((len(blocks[0]), size, size)), 0
+    for block in blocks:
+        end = begin + block.shape[1]
+        whole[:, begin:end, begin:end] = block
+        begin = end
+    return whole
+
+
+def envelope(doubts: Sequence[Doubt], tail: float) -> tuple[Floats, Floats]:
+    """Bounds that hold whichever of these models is the true one. The first is the model that answers."""
+    lowers, uppers = zip(*(doubt.limits(tail) for doubt in doubts), strict=True)
+    return np.fmin.reduce(lowers), np.max(uppers, axis=0)

@@ -1,0 +1,76 @@
+"""Bounds on a whole life distribution.
+
+All come from the bounds on ln(life) at a ladder of failure fractions. The band on R is those same bounds read the
+other way, so it stays within 0 and 1, and "B10 is at least T" and "R(T) is at least 0.9" always agree.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from core.arrays import Floats
+from core.inference.bounds import Surface, life_surface
+from core.life import Life
+
+_SCORES = np.array([-7, -5.5, -4.5, -3.7, -3.09, -2.7, -2, -1.645, -0.85, -0.42, 0.5, 1, 1.6, 2.2, 2.9, 3.7])
+_MEAN_REACH = 3.0  # the mean's bounds rest on the quantiles within this score, which exist in nearly every refit
+
+
+def scores_for(fractions: list[float]) -> Floats:
+    """The ladder, with a rung at each of these fractions."""
+    wanted = ndtri(np.array(fractions))
+    return np.unique(np.r_[wanted, _SCORES[np.abs(_SCORES[:, None] - wanted).min(1) > 0.05]])
+
+
+def life_and_mean_surface(life_at: Callable[[Floats], Life], scores: Floats) -> Surface:
+    """ln of each quantile, and last ln of a trimmed mean, whose relative error stands for that of the mean."""
+    quantiles = life_surface(life_at, scores)
+    weights = np.exp(-(scores**2) / 2) * np.gradient(scores) * (np.abs(scores) < _MEAN_REACH)
+
+    def surface(points: Floats, steps: Floats) -> tuple[Floats, Floats]:
+        log_life, gradient = quantiles(points, steps)
+        terms = np.where(weights > 0, weights * np.exp(log_life), 0)
+        total = terms.sum(1, keepdims=True)
+        mean_gradient = (terms / total)[:, None, :] @ np.where(terms[..., None] > 0, gradient, 0)
+        return np.hstack([log_life, np.log(total / weights.sum())]), np.hstack([gradient, mean_gradient])
+
+    return surface
+
+
+@dataclass(frozen=True, eq=False)
+class LifeBounds:
+    life: Life
+    scores: Floats
+    estimate: Floats  # ln of the life at each score; and its bounds, which rise with the score
+    lower: Floats
+    upper: Floats
+
+    @classmethod
+    def of(cls, life: Life, scores: Floats, estimate: Floats, lower: Floats, upper: Floats) -> "LifeBounds":
+        # A bound on an earlier quantile also bounds a later one, which matters where the later one does not exist.
+        lower = np.maximum.accumulate(np.where(np.isnan(lower), -np.inf, lower))
+        upper = np.minimum.accumulate(np.where(np.isnan(upper), np.inf, upper)[::-1])[::-1]
+        return cls(life, scores, estimate, np.minimum(lower, estimate), np.maximum(upper, estimate))
+
+    def reliability(self, time: Floats) -> tuple[Floats, Floats]:
+        with np.errstate(divide="ignore"):
+            log_time = np.log(time)
+        estimate = 1 - self.life.failed_by(time)[0]
+        lower = self._read_across(self.lower, log_time, before=None, after=0.0)
+        upper = self._read_across(self.upper, log_time, before=1.0, after=None)
+        return np.minimum(np.nan_to_num(lower, nan=0.0), estimate), np.maximum(np.nan_to_num(upper, nan=1.0), estimate)
+
+    def _read_across(self, bound: Floats, log_time: Floats, before: float | None, after: float | None) -> Floats:
+        """R at the estimate whose bound is this time. Off the ladder it is `before` or `after`, or stays as it was."""
+        usable = np.isfinite(bound) & np.isfinite(self.estimate)
+        if not usable.any():
+            return np.full(len(log_time), np.nan)
+        knots = bound[usable] + 1e-12 * np.arange(usable.sum())
+        found = 1 - self.life.failed_by(np.exp(np.interp(log_time, knots, self.estimate[usable])))[0]
+        if before is not None:
+            found[log_time < knots[0]] = before
+        if after is not None:
+            found[log_time > knots[-1]] = after
+        return found

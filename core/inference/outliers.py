@@ -1,0 +1,106 @@
+"""Finds the one unit, if any, that stands apart from the others."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri, stdtrit
+
+from core.arrays import Floats
+from core.inference.fitted import Fitted
+from core.models.ageing import Ageing, as_values
+from core.sample import Sample
+
+_FALSE_ALARM = 0.04
+
+
+@dataclass(frozen=True)
+class Outlier:
+    unit: int  # of the sample
+    slow: bool
+    pace: float | None = None  # its rate of ageing over that of its peers
+
+
+def find_outlier(fitted: Fitted) -> Outlier | None:
+    sample = fitted.sample
+    with np.errstate(all="ignore"):
+        if sample.kind == "destructive":
+            return _odd_reading(fitted)
+        if sample.start_unknown or not 5 <= sample.design.unit_count <= 2000:
+            return None
+        return _odd_life(sample) if sample.kind == "lives" else _odd_path(sample)
+
+
+def _odd_path(sample: Sample) -> Outlier | None:
+    """Free of the fitted model, which an outlier would have bent towards itself."""
+    design, ageing = sample.design, Ageing(sample.design)
+    exposure = ageing.age(as_values(trend := ageing.rough_trend(sample, "fit")), design)[0] ** trend["time_exponent"]
+    rate = design.unit_sum(sample.y[0] * exposure) / design.unit_sum(exposure**2)
+    peers = _peers(sample)
+    usual = _level_medians(rate, sample) if _levels_are_full(sample) else np.median(rate)
+    pace = np.where(usual > 0, rate / usual, 1)
+    # Wander alone makes the pace of a short or barely stressed path uncertain.
+    wander = (
+        design.unit_sum((sample.steps[0] - rate[design.unit] * design.steps(exposure)) ** 2) / exposure[design.last]
+    )
+    noise = _level_medians(wander, sample) / exposure[design.last] / usual**2
+    spread = max((1.48 * np.median(np.abs(pace - 1))) ** 2 - np.median(noise), 0.25 * np.median(noise), 1e-12)
+    weight = np.nan_to_num(1 / np.sqrt(spread + noise))
+    straight, critical = _studentised(pace, peers, weight)
+    logged, _ = _studentised(np.log(np.maximum(pace, 0.01)), peers, weight)
+    stands_apart = np.minimum(np.abs(straight), np.abs(logged)) > critical
+    barely_drifts = (pace < 0.3) & (logged < -critical) & (straight < -2) & (1 - pace > 4 * np.sqrt(noise))
+    score = np.where((stands_apart & (np.abs(np.log(np.maximum(pace, 0.01))) > 0.2)) | barely_drifts, np.abs(logged), 0)
+    unit = int(np.argmax(score))
+    return Outlier(unit, bool(logged[unit] < 0), float(pace[unit])) if score[unit] else None
+
+
+def _odd_life(sample: Sample) -> Outlier | None:
+    """Only a long life counts: early failures are the very tail that a life test is run to see."""
+    assert sample.censored is not None
+    if sample.censored.mean() > 0.2:
+        return None
+    score, critical = _studentised(np.log(sample.y[0]), _peers(sample), np.ones(sample.design.unit_count))
+    unit = int(np.argmax(score))
+    return Outlier(unit, True) if score[unit] > critical else None
+
+
+def _odd_reading(fitted: Fitted) -> Outlier | None:
+    residuals = fitted.residuals()
+    if residuals is None or len(residuals) < 10:
+        return None
+    residuals = np.nan_to_num(residuals)
+    unit = int(np.argmax(np.abs(residuals)))
+    stands_apart = abs(residuals[unit]) > -ndtri(_FALSE_ALARM / 2 / len(residuals))
+    return Outlier(unit, bool(residuals[unit] < 0)) if stands_apart else None
+
+
+def _levels_are_full(sample: Sample) -> bool:
+    return bool(np.unique(sample.design.unit_level, return_counts=True)[1].min() >= 3)
+
+
+def _peers(sample: Sample) -> Floats:
+    """The regressors that say what a unit should be like: its level or, where levels are too small, the stress law."""
+    design = sample.design
+    if _levels_are_full(sample):
+        return (design.unit_level[:, None] == np.unique(design.unit_level)).astype(float)
+    return np.hstack([np.ones((design.unit_count, 1)), Ageing(design).offsets(design.unit_stress)])
+
+
+def _level_medians(values: Floats, sample: Sample) -> Floats:
+    level = sample.design.unit_level
+    medians = {each: np.median(values[level == each]) for each in np.unique(level)}
+    return np.array([medians[each] for each in level])
+
+
+def _studentised(values: Floats, regressors: Floats, weight: Floats) -> tuple[Floats, float]:
+    """Each residual against the scatter of the others, and the size that the largest exceeds only by rare chance."""
+    matrix, response = regressors * weight[:, None], values * weight
+    inverse = np.linalg.pinv(matrix)
+    residual = response - matrix @ (inverse @ response)
+    room = 1 - (matrix * inverse.T).sum(1)
+    freedom = len(values) - np.linalg.matrix_rank(matrix) - 1
+    if freedom < 2:
+        return np.zeros(len(values)), np.inf
+    others = np.maximum((residual**2).sum() - residual**2 / room, 1e-300) / freedom
+    score = np.where(room > 1e-9, residual / np.sqrt(others * room), 0)
+    return np.nan_to_num(score), float(-stdtrit(freedom, _FALSE_ALARM / 2 / len(values)))

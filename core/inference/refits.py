@@ -1,0 +1,70 @@
+"""Refits of tests simulated from a fit. They are kept with the fit, so a new question needs none."""
+
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Floats
+from core.inference.fitted import Fitted
+from core.models.parameters import Estimates, Space
+from core.progress import Progress, silent
+from core.sample import Sample
+
+MOST_FAILED = 0.15  # beyond this share of failed refits, the rest say too little about the tails
+MANY_UNITS = 200  # from here on the delta method is accurate
+_BATCH_READINGS = 40_000
+_MOST_READINGS = 1500  # longer paths add nothing to the shape of the pivot, only time
+
+
+@dataclass(frozen=True, eq=False)
+class Refits:
+    estimates: Estimates  # those that succeeded
+    tried: int
+
+    @property
+    def failed(self) -> int:
+        return self.tried - len(self.estimates.ok)
+
+    @property
+    def too_many_failed(self) -> bool:
+        return self.failed > MOST_FAILED * self.tried
+
+
+def is_large(fitted: Fitted) -> bool:
+    return fitted.model.informative_units(fitted.sample) >= MANY_UNITS
+
+
+def refits_of(fitted: Fitted, seed: int, progress: Progress = silent) -> Refits:
+    return fitted.remembered(("refits", seed), lambda: refit(fitted, seed, fitted.model.refit_count, progress))
+
+
+def refit(fitted: Fitted, seed: int, count: int, progress: Progress = silent) -> Refits:
+    parts = [
+        estimate_from(fitted, fitted.space, fitted.point, batch) for batch in resamples(fitted, seed, count, progress)
+    ]
+    estimates = Estimates.joined(parts)
+    return Refits(estimates.take(estimates.ok), count)
+
+
+def resamples(fitted: Fitted, seed: int, count: int, progress: Progress) -> Iterator[Sample]:
+    """The stream depends only on the seed, the model and the characteristic, so the same input gives the same output."""
+    sample = fitted.sample.thinned(max(10, _MOST_READINGS // fitted.sample.design.unit_count))
+    name = f"{fitted.model.description} {sample.quantity.name}"
+    rng = np.random.default_rng([abs(seed), seed < 0, zlib.crc32(name.encode())])
+    size = int(np.clip(_BATCH_READINGS // sample.y.shape[1], 2, count // 8 + 50))
+    for done in range(0, count, size):
+        with np.errstate(all="ignore"):
+            batches = fitted.model.resample(fitted.values, sample, rng, min(size, count - done))
+        for index, batch in enumerate(batches):
+            progress("Calibrating bounds", (done + index * size / len(batches)) / count)
+            yield batch
+
+
+def estimate_from(fitted: Fitted, space: Space, point: Floats, batch: Sample) -> Estimates:
+    # A spread of zero is a stationary point of every sample's likelihood, so the climb begins off it.
+    is_spread = np.array([parameter.link == "spread" for parameter in space.free], bool)
+    start = np.where(is_spread, np.maximum(np.abs(point), 0.3), point)
+    with np.errstate(all="ignore"):
+        return fitted.model.estimate(batch, space, np.tile(start, (len(batch.y), 1)))

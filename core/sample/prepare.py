@@ -1,0 +1,293 @@
+"""From a Study and the settings to one Sample for each measured characteristic."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from core.arrays import Floats, Ints, Mask
+from core.digits import counted, listed, plain
+from core.errors import Caution, InputError
+from core.sample.design import Design
+from core.sample.readings import HardFailures, Sample
+from core.sample.selection import excluded_rows, held_out_units, is_left_out, mode_named
+from core.sample.starts import Starts, settle_starts
+from core.sample.stresses import check_stresses, covariates_of, stress_rows
+from core.sample.target import Target
+from core.sample.trend import Trend, destructive_trend, path_trend
+from core.settings import EVERY_MODE, Failure, Settings, for_mode
+from core.study import Events, Study
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    name: str
+    sample: Sample
+    held_out: Sample | None
+    trend: Trend  # its scores are by Study.unit_names
+    start_caution: Caution | None
+
+    @property
+    def tested(self) -> Floats:
+        """The nominal levels of the units that are fitted."""
+        return self.sample.levels[self.sample.design.used_levels]
+
+
+def prepare(study: Study, settings: Settings) -> tuple[Prepared, ...]:
+    for field, flag in [
+        ("failures", "--change"),
+        ("directions", "--direction"),
+        ("initials", "--initial"),
+        ("models", "--model"),
+        ("options", "--set"),
+    ]:
+        for name in getattr(settings, field).keys() - {EVERY_MODE}:
+            mode_named(study, name, field, flag)
+    stresses = stress_rows(study)
+    kept = ~excluded_rows(study, settings)
+    held = held_out_units(study, settings.hold_out, stresses[1], stresses[2])
+    return tuple(
+        _prepare_mode(study, settings, mode, np.flatnonzero(kept & (study.mode == mode)), held, stresses)
+        for mode in range(len(study.mode_names))
+    )
+
+
+def fixed_for(settings: Settings, mode_names: tuple[str, ...], mode: str) -> dict[str, float]:
+    """A name holds for every mode, unless it begins with one mode's name and a dot."""
+    found = {}
+    for name, value in settings.fixed.items():
+        owner = next((each for each in mode_names if each and name.casefold().startswith(each.casefold() + ".")), None)
+        if owner is None or owner == mode:
+            found[name[len(owner) + 1 :] if owner else name] = value
+    return found
+
+
+def mode_field(field: str, mode: str) -> str:
+    return f"{field}:{mode}" if mode else field
+
+
+def _prepare_mode(
+    study: Study, settings: Settings, mode: int, rows: Ints, held: Mask, stresses: tuple[Floats, Ints, Floats]
+) -> Prepared:
+    name = study.mode_names[mode]
+    stress, level, levels = stresses
+    rows, value, replicates = _average_replicates(study, rows)
+    unit, time = study.unit[rows], study.time[rows]
+    observed = time > 0 if study.kind != "destructive" else np.ones(len(rows), bool)
+    fitted = ~held[unit]
+    _check_enough(study, name, int((fitted & (time > 0)).sum()))
+
+    starts = _starts(study, unit, time, value, for_mode(settings.initials, name))
+    trend = _trend(study, name, unit[fitted], time[fitted], value[fitted], level[rows][fitted])
+    quantities = {column.column: column.quantity for column in study.stresses}
+    tested = levels[np.flatnonzero(np.bincount(level[rows][fitted & (time > 0)]))]
+    covariates = covariates_of(quantities, tested, settings, fixed_for(settings, study.mode_names, name))
+    failure = for_mode(settings.failures, name)
+    percent = study.kind == "paths" and failure is not None and failure.kind == "percent"
+    direction = for_mode(settings.directions, name)
+    sign = trend.sign if direction is None or study.kind == "lives" else (1 if direction == "up" else -1)
+
+    def sample_of(chosen: Mask) -> Sample:
+        source, owner = rows[chosen], unit[chosen]
+        opens = np.r_[True, owner[1:] != owner[:-1]]
+        design = Design(
+            np.cumsum(opens) - 1, time[chosen], stress[source], replicates[chosen], level[source], levels, covariates
+        )
+        ids = owner[opens]
+        sample = Sample(
+            study.kind, design, np.zeros((1, 0)), ids, starts.values[ids], starts.measured[ids], sign, percent,
+            starts.unknown, quantity=study.value_quantities[mode], time_quantity=study.time_quantity,
+            unit_names=study.unit_names,
+        )  # fmt: skip
+        if study.kind == "lives":
+            return _with_lives(sample, study, source)
+        if percent and not sample.start.all():
+            raise InputError(
+                f"Unit {sample.name_of(int(np.argmin(np.abs(sample.start))))} starts at 0, so a percentage of its "
+                "start means nothing. If the readings are percentages already, give the failure as a plain change.",
+                mode_field("failures", name),
+                "--change",
+            )
+        y = (value[chosen] - sample.start[design.unit]) / sample.reading_per_y[design.unit]
+        return replace(sample, y=y[None], censored=None if study.censored is None else study.censored[None, source])
+
+    sample = sample_of(observed & fitted)
+    check_stresses(sample.design)
+    if study.events is not None and study.kind == "paths":
+        sample = replace(sample, hard_failures=_hard_failures(study, study.events, settings, sample, held))
+    held_out = sample_of(observed & ~fitted) if (observed & ~fitted).any() else None
+    if held_out is not None:
+        _check_held_out(held_out, tested)
+    return Prepared(name, sample, held_out, trend, starts.caution)
+
+
+def _average_replicates(study: Study, rows: Ints) -> tuple[Ints, Floats, Floats]:
+    unit, time = study.unit[rows], study.time[rows]
+    opens = np.flatnonzero(np.r_[True, (unit[1:] != unit[:-1]) | (time[1:] != time[:-1])][: len(rows)])
+    if len(opens) == len(rows):
+        return rows, study.value[rows], np.ones(len(rows))
+    counts = np.diff(np.r_[opens, len(rows)]).astype(float)
+    return rows[opens], np.add.reduceat(study.value[rows], opens) / counts, counts
+
+
+def _check_enough(study: Study, mode: str, count: int) -> None:
+    if count < (2 if study.kind == "lives" else 3):
+        what = counted(count, "unit" if study.kind == "lives" else "reading") + (f" of {mode}" if mode else "")
+        raise InputError(
+            f"There are too few readings to fit: {what} after time 0. Add readings or units, or leave out fewer.",
+            "exclusions",
+        )
+
+
+def _starts(study: Study, unit: Ints, time: Floats, value: Floats, initial: float | None) -> Starts:
+    """By Study.unit_names."""
+    values, measured = np.zeros(len(study.unit_names)), np.zeros(len(study.unit_names), bool)
+    if study.kind != "paths":
+        return Starts(values, measured)
+    first = np.flatnonzero(np.r_[True, unit[1:] != unit[:-1]])
+    found = settle_starts(time[first], value[first], value[np.r_[first[1:], len(unit)] - 1], initial)
+    values[unit[first]], measured[unit[first]] = found.values, found.measured
+    return replace(found, values=values, measured=measured)
+
+
+def _trend(study: Study, mode: str, unit: Ints, time: Floats, value: Floats, level: Ints) -> Trend:
+    if study.kind == "lives":
+        return Trend(True, 1, np.zeros(0))
+    if study.kind == "destructive":
+        return destructive_trend(time, value, level)
+    if np.bincount(unit).max() < 2:
+        raise InputError(
+            f"There are too few readings to fit{f' {mode}' if mode else ''}: no unit was read twice. "
+            "If each unit is destroyed by its measurement, import the file as a destructive test.",
+            "exclusions",
+        )
+    unit_level = np.zeros(len(study.unit_names), int)
+    unit_level[unit] = level
+    return path_trend(unit, time, value, unit_level)
+
+
+def _with_lives(sample: Sample, study: Study, rows: Ints) -> Sample:
+    failed = np.ones(len(rows), bool) if study.failed is None else study.failed[rows]
+    last_ok = np.full(len(rows), np.nan) if study.last_ok is None else study.last_ok[rows]
+    exact = ~failed | (last_ok >= sample.design.time)
+    return replace(
+        sample,
+        y=sample.design.time[None],
+        censored=(~failed).astype(int)[None],
+        last_ok=np.where(exact, np.nan, last_ok)[None],
+    )
+
+
+def _check_held_out(held_out: Sample, tested: Floats) -> None:
+    for index, covariate in enumerate(held_out.covariates):
+        if covariate.inert and (held_out.levels[held_out.design.used_levels, index] != tested[0, index]).any():
+            raise InputError(
+                f"That leaves only one level of '{covariate.column}' to fit, which cannot predict another. "
+                f"Give a known {covariate.coefficient_label.lower()}, or hold out something else.",
+                "hold_out",
+                "--hold-out",
+            )
+
+
+def _hard_failures(study: Study, events: Events, settings: Settings, sample: Sample, held: Mask) -> HardFailures:
+    design = sample.design
+    place = {study.unit_names[unit]: index for index, unit in enumerate(sample.ids)}
+    known = {name: index for index, name in enumerate(study.unit_names)}
+    names: dict[str, int] = {}
+    time, mode = list(design.time[design.last]), [-1] * design.unit_count
+    stress, extra = list(design.stress[design.last]), []
+    for row, name in enumerate(events.units):
+        if name not in place:
+            if is_left_out(name, settings) or (name in known and held[known[name]]):
+                continue
+            own = _event_stress(study, events, row, known.get(name), sample)
+            if _is_held_out(own, sample, settings):
+                continue
+            place[name] = len(time)
+            time.append(0.0)
+            mode.append(-1)
+            stress.append(own)
+            extra.append(name)
+        time[place[name]] = max(time[place[name]], float(events.time[row]))
+        if time[place[name]] <= 0:
+            message = (
+                f"Unit {name} has its event at time 0, before any ageing. Correct the time, or leave the unit out."
+            )
+            raise InputError(message, "exclusions", "--exclude")
+        if events.failed[row]:
+            mode[place[name]] = names.setdefault(events.modes[row] or "hard failure", len(names))
+    return HardFailures(
+        tuple(names), np.array(time), np.array(mode), np.array(stress).reshape(len(time), -1), tuple(extra)
+    )
+
+
+def _event_stress(study: Study, events: Events, row: int, unit: int | None, sample: Sample) -> Floats:
+    """The stress of a unit that has no reading after time 0."""
+    tested, found = sample.levels[sample.design.used_levels], []
+    for index, column in enumerate(study.stresses):
+        value = events.stresses[column.column][row] if column.column in events.stresses else np.nan
+        if np.isnan(value) and unit is not None:
+            value = column.values[study.unit == unit][-1]
+        if np.isnan(value) and np.ptp(tested[:, index]) > 0:
+            raise InputError(
+                f"Unit {events.units[row]} is only in the hard failures, and its '{column.column}' is not given. "
+                "Add that column to the file of hard failures.",
+                "events",
+                "--events",
+            )
+        found.append(tested[0, index] if np.isnan(value) else value)
+    return np.array(found)
+
+
+def _is_held_out(stress: Floats, sample: Sample, settings: Settings) -> bool:
+    hold_out = settings.hold_out
+    return hold_out is not None and any(
+        covariate.column.strip().casefold() == hold_out.column.strip().casefold()
+        and np.isclose(value, float(hold_out.value))
+        for covariate, value in zip(sample.covariates, stress, strict=True)
+    )
+
+
+def target_of(prepared: Prepared, settings: Settings) -> Target:
+    """The failure rule, checked against where the units start and which way they go."""
+    sample, name = prepared.sample, prepared.name
+    if sample.kind == "lives":
+        return Target.of(None, 1, sample.start)
+    field, of_mode = mode_field("failures", name), f" for {name}" if name else ""
+    failure = for_mode(settings.failures, name)
+    if failure is None:
+        message = f"Say what counts as failure{of_mode}: a level of the reading, or a change from the start."
+        raise InputError(message, field, "--threshold or --change")
+    flag = "--threshold" if failure.kind == "level" else "--change"
+    if not np.isfinite(failure.value) or (failure.kind != "level" and failure.value == 0):
+        raise InputError(f"The failure{of_mode} cannot be at {failure.value:g}. Give another number.", field, flag)
+    if failure.kind != "level":
+        failure = Failure(failure.kind, abs(failure.value))
+    target = Target.of(failure, sample.sign, sample.start)
+    if not prepared.trend.present:
+        return target
+    way = "rise" if prepared.trend.sign > 0 else "fall"
+    if sample.sign != prepared.trend.sign:
+        raise InputError(
+            f"The readings{of_mode} clearly {way}, away from a failure in the direction given. "
+            "Check the direction, or leave it to the data.",
+            mode_field("directions", name),
+            "--direction",
+        )
+    starts = sample.start
+    if sample.kind == "destructive":
+        starts = np.array([np.median(sample.readings[0, sample.design.time == sample.design.time.min()])])
+    beyond = np.flatnonzero(target.distance_from(starts) <= 0)
+    if len(beyond) and not (sample.start_unknown and len(beyond) < len(starts)):
+        who = (
+            "The units start"
+            if len(beyond) == len(starts)
+            else f"Unit {listed([sample.name_of(i) for i in beyond])} starts"
+        )
+        raise InputError(
+            f"{who} at or beyond the threshold {plain(failure.value)}{of_mode}: the readings {way} from about "
+            f"{plain(float(np.median(starts[beyond])), 4)}. Give a {'higher' if sample.sign > 0 else 'lower'} threshold, "
+            "or give the failure as a change from the start.",
+            field,
+            flag,
+        )
+    return target

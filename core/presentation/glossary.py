@@ -45,7 +45,9 @@ GLOSSARY: dict[str, str] = {
         "How strongly heat speeds up ageing, in electronvolts. At 0.7 eV, 10 °C more near room temperature "
         "shortens life about 2.4 times."
     ),
-    "Stress coefficient": "How strongly a stress speeds up ageing. With an exponent of 3, twice the stress ages 8-fold.",
+    "Stress coefficient": (
+        "How strongly a stress speeds up ageing. With an exponent of 3, twice the stress ages a unit 8 times as fast."
+    ),
     "Acceleration factor": "How many times faster a unit ages at a test level than in use.",
     "Arrhenius": "The usual law for temperature: the rate of ageing is proportional to exp(−E/kT).",
     "Eyring": "The Arrhenius law, with the rate also proportional to the absolute temperature.",

@@ -1,7 +1,7 @@
 """Estimates and bounds as text: the digits that their uncertainty earns, and bounds rounded outwards."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 
 from core.analysis.results import Interval
@@ -78,6 +78,16 @@ def show_reliability(value: Interval, require: float | None = None) -> Shown:
     return Shown(
         text(value.estimate, ROUND_HALF_EVEN), text(value.lower, ROUND_FLOOR), text(value.upper, ROUND_CEILING)
     )
+
+
+def show_count(value: Interval, total: int) -> Shown:
+    """Expected failures among `total` units. Like a reliability, it claims no less than one in a million."""
+    least = total / 10**_MOST_DECIMALS
+    shown = show(Interval(*(None if part is None else max(part, least) for part in astuple(value))))
+    if value.estimate is None or value.estimate >= least:
+        return shown if value.lower is None or value.lower >= least else replace(shown, lower="0")
+    upper = shown.upper if value.upper is None or value.upper >= least else plain(least)
+    return Shown(f"< {plain(least)}", shown.lower and "0", upper)
 
 
 def in_years(life: Interval, time_unit: str) -> Shown | None:

@@ -92,3 +92,9 @@ def failure_words(failure: Failure, quantity: Quantity, sign: int) -> str:
     amount = as_given(abs(failure.value))
     amount = f"{amount} percentage points" if quantity.unit == "%" else with_unit(amount, quantity.unit)
     return f"{quantity.name} {verb} by {amount} from its start"
+
+
+def threshold_label(failure: Failure, quantity: Quantity) -> str:
+    if failure.kind == "level":
+        return f"Fails at {as_given(failure.value, quantity.unit)}"
+    return f"Fails at a change of {as_given(abs(failure.value), '%' if failure.kind == 'percent' else quantity.unit)}"

@@ -1,0 +1,121 @@
+"""How stress shortens life: life against each stress, the coefficients, and the factors of the test levels."""
+
+import numpy as np
+
+from core.analysis.results import Coefficient, Interval, LifeLine, ModeResult, Result
+from core.plots import Axis, Band, Figure, Layer, Line, Points, Rule, Table
+from core.presentation import drawing, tables, words
+from core.presentation.drawing import Shades
+from core.presentation.numbers import NOTHING, as_given, number, show
+from core.presentation.values import Section
+from core.study import Quantity
+
+LAW_NAMES = {"arrhenius": "Arrhenius", "eyring": "Eyring", "power": "Power law", "exponential": "Exponential law"}
+
+
+def acceleration(result: Result) -> Section:
+    figures = [_life_figure(result, mode, line) for mode in result.modes for line in mode.life_lines]
+    found = [_coefficients(result, mode) for mode in result.modes if mode.coefficients]
+    found += [_factors(result, mode) for mode in result.modes if mode.factors]
+    notes = () if figures or found else (_why_none(result),)
+    return Section("acceleration", "Acceleration", tuple(figures), tuple(found), notes)
+
+
+def _why_none(result: Result) -> str:
+    if result.curve is None:
+        return "No life is claimed, so no stress law was fitted."
+    if not result.study.stresses:
+        return "The data have no stress column, so the life is that under the conditions of the test."
+    return (
+        f"The life is that under the one condition of the test{words.in_use(result)}. To carry it to another, "
+        "test at a second level, or give a known coefficient such as an activation energy."
+    )
+
+
+def _life_figure(result: Result, mode: ModeResult, line: LifeLine) -> Figure:
+    sample = mode.sample
+    covariate = sample.covariates[line.stress]
+    b10, b50 = (np.where(np.isfinite(life) & (life > 0), life, np.nan) for life in (line.b10, line.b50))
+    layers: list[Layer] = []
+    if np.isfinite(line.b10_lower).any():
+        upper = np.where(np.isfinite(line.b10_upper), line.b10_upper, b10)
+        layers.append(Band(line.values, line.b10_lower, upper, label=f"Bounds ({words.bounds_tag(result.bounds)})"))
+    layers += [Line(line.values, b50, "muted", "B50", "dash"), Line(line.values, b10, label="B10", bold=True)]
+
+    shades, levels = Shades.of_sample(sample), np.array(Shades.of_sample(sample).representatives(_tested(mode)))
+    tested, first = np.unique(sample.levels[levels, line.stress], return_index=True)
+    order = np.argsort(line.values)
+    on_line = np.exp(np.interp(tested, line.values[order], np.log(b10[order])))
+    alone = len(tested) == len(levels)
+    if alone:
+        for stress, life, level in zip(tested, on_line, levels[first], strict=True):
+            layers.append(drawing.one_point(stress, life, shades.colour(level), None, None, covariate.show(stress)))
+    else:
+        layers.append(Points(tested, on_line, "answer", "Tested levels", "open"))
+
+    uses = np.unique(mode.use.stress[:, line.stress])
+    for stress in uses[drawing.evenly(len(uses), 6)]:
+        layers.append(Rule("x", float(stress), f"Use {covariate.show(stress)}" if len(uses) == 1 else ""))
+    end = float(sample.design.time.max())
+    layers.append(Rule("y", end, "End of test", "muted", "dot"))
+    low, high = np.log(drawing.extent(b10, b50, end))
+    others = " The other stresses are held at use." if len(mode.life_lines) > 1 else ""
+    profile = " Dashed lines mark the use profile." if len(uses) > 1 else ""
+    span = np.exp(drawing.padded(low - 0.4, high + 0.2))
+    return Figure(
+        f"life-stress:{mode.name}:{covariate.column}",
+        words.of_mode(f"Life against {covariate.quantity.name}", mode.name),
+        Axis(covariate.quantity.label, span=drawing.padded(*drawing.extent(line.values, uses), 0.03)),
+        Axis(words.timed("Life", sample.time_quantity), log=True, span=(float(span[0]), float(span[1]))),
+        tuple(layers),
+        f"Points mark the tested levels on the fitted line.{others}{profile}",
+    )
+
+
+def _tested(mode: ModeResult) -> np.ndarray:
+    """The levels at which units aged: a destructive test's baseline readings are at none."""
+    design = mode.sample.design
+    return np.unique(design.level[design.time > 0])
+
+
+def _coefficients(result: Result, mode: ModeResult) -> Table:
+    note = result.bounds
+    on_rate = any(item.on_rate is not None for item in mode.coefficients)
+    headers = ("Stress", "Law", "Coefficient γ", "Estimate", *tables.bound_headers(note), *["q·γ"] * on_rate)
+
+    def row(item: Coefficient) -> tables.Row:
+        cells = tables.with_bounds(show(item.value), note)
+        if item.known and item.value.estimate is not None:
+            cells = (f"{as_given(item.value.estimate)} (given)", *[NOTHING] * (len(cells) - 1))
+        label = Quantity(item.label, item.unit).label
+        return (item.stress, LAW_NAMES.get(item.law, item.law), label, *cells, *[number(item.on_rate, 2)] * on_rate)
+
+    both = "γ acts on time. Papers that put the stress on the rate of t^q print q·γ." if on_rate else ""
+    return Table(
+        f"coefficients:{mode.name}",
+        words.of_mode("Stress laws", mode.name),
+        headers,
+        [row(item) for item in mode.coefficients],
+        tables.numeric_after(3, headers),
+        words.sentences(both, words.bounds_caption(note)),
+    )
+
+
+def _factors(result: Result, mode: ModeResult) -> Table:
+    note, sample = result.bounds, mode.sample
+    headers = ("Test level", "Acceleration factor", *tables.bound_headers(note))
+
+    def row(level: int, value: Interval) -> tables.Row:
+        return (sample.level_name(level), *tables.with_bounds(show(value), note))
+
+    return Table(
+        f"factors:{mode.name}",
+        words.of_mode("Acceleration factors", mode.name),
+        headers,
+        [row(factor.level, factor.value) for factor in mode.factors],
+        tables.numeric_after(1, headers),
+        words.sentences(
+            f"How many times faster a unit ages there than{words.in_use(result) or ' in use'}.",
+            words.bounds_caption(note),
+        ),
+    )

@@ -1,0 +1,166 @@
+"""Whether the model suits the data: residuals, each level against the law, and the failures seen in the test."""
+
+import numpy as np
+from scipy.special import ndtri
+
+from core.analysis.results import ModeResult, Result
+from core.inference.fitted import Fitted
+from core.plots import Axis, Figure, Layer, Line, Points, Rule, Table
+from core.presentation import drawing, tables, words
+from core.presentation.drawing import Rows, Shades
+from core.presentation.numbers import number, show
+from core.presentation.reuse import Reuse
+from core.presentation.validation import validation
+from core.presentation.values import Section
+
+_RESIDUAL = "Residual (standard deviations)"
+_GUIDES = (
+    Rule("y", 0.0, "", "muted", "solid"),
+    Rule("y", -2.0, "", "muted", "dot"),
+    Rule("y", 2.0, "", "muted", "dot"),
+)
+
+
+def checks(result: Result, reuse: Reuse) -> Section:
+    figures: list[Figure] = []
+    found: list[Table] = []
+    notes: list[str] = []
+    for mode in result.modes:
+        if mode.fitted is None:
+            continue
+        figures += _residual_figures(mode, mode.fitted, reuse)
+        if any(rate.own.estimate for rate in mode.level_rates):
+            figures.append(_level_figure(mode))
+            found.append(_level_table(result, mode))
+        if any(len(item.seen) or item.modelled.max(initial=0) >= 0.01 for item in mode.crossings):
+            figures.append(_crossing_figure(mode))
+        elif mode.crossings:
+            notes.append(
+                f"No unit failed{f' by {mode.name}' if mode.name else ''} during the test, and the model expects "
+                "next to none. So no failure was there to check it against."
+            )
+        held = validation(result, mode, mode.fitted)
+        figures, found, notes = [*held.figures, *figures], [*held.tables, *found], [*held.notes, *notes]
+    if all(mode.fitted is None for mode in result.modes):
+        notes.append("No model was fitted, so there is none to check.")
+    return Section("checks", "Checks", tuple(figures), tuple(found), tuple(notes), reuse.memo)
+
+
+def _residual_figures(mode: ModeResult, fitted: Fitted, reuse: Reuse) -> list[Figure]:
+    return reuse.part(("residuals", mode.name), (fitted,), lambda: _residuals(mode.name, fitted))
+
+
+def _residuals(mode: str, fitted: Fitted) -> list[Figure]:
+    sample, residuals = fitted.sample, fitted.residuals()
+    if residuals is None or not len(index := np.flatnonzero(np.isfinite(np.ravel(residuals)))):
+        return []
+    design, shades = sample.design, Shades.of_sample(sample)
+    whole = Rows(design.time, np.ravel(residuals), sample.ids[design.unit], shades.of_level[design.level]).take(index)
+    kept, thinned = drawing.thin_points(whole)
+    rows = whole.take(kept)
+    y = Axis(_RESIDUAL, span=drawing.padded(*drawing.extent(rows.y, -3.0, 3.0)))
+
+    def figure(key: str, title: str, label: str, x: np.ndarray, guides: tuple[Layer, ...], caption: str) -> Figure:
+        layers = drawing.point_layers(Rows(x, rows.y, rows.unit, rows.colour), shades.names)
+        axis = Axis(label, span=drawing.padded(*drawing.extent(x)))
+        return Figure(
+            f"{key}:{mode}", words.of_mode(title, mode), axis, y, (*guides, *layers), words.sentences(caption, thinned)
+        )
+
+    figures = []
+    if sample.kind != "lives":  # a life's residual is its time, so the plot would show a trend whatever the fit
+        caption = "If the model holds there is no trend or funnel, and 19 in 20 lie within ±2."
+        label = sample.time_quantity.label
+        figures.append(figure("residuals-time", "Residuals against time", label, rows.x, _GUIDES, caption))
+    for column, covariate in enumerate(sample.covariates):
+        if not covariate.is_group and np.ptp(sample.levels[design.used_levels, column]):
+            title, x = f"Residuals against {covariate.quantity.name}", design.stress[index[kept], column]
+            caption = "Each level should centre on zero, with a like scatter."
+            figures.append(
+                figure(f"residuals-{covariate.column}", title, covariate.quantity.label, x, _GUIDES, caption)
+            )
+    rank = np.empty(len(whole.y))
+    rank[np.argsort(whole.y)] = np.arange(len(rank))
+    expected = ndtri((rank[kept] + 0.625) / (len(rank) + 0.25))
+    ends = np.array(drawing.extent(expected))
+    caption = "If the model holds the points follow the line. Ends that bend away mean heavy tails or outliers."
+    label, diagonal = "Expected of normal residuals (standard deviations)", (Line(ends, ends, "muted"),)
+    figures.append(figure("normal-plot", "Normal plot of the residuals", label, expected, diagonal, caption))
+    return figures
+
+
+def _level_figure(mode: ModeResult) -> Figure:
+    sample = mode.sample
+    shades = Shades.of_sample(sample)
+    rates = [rate for rate in mode.level_rates if rate.own.estimate]
+    levels = sample.levels[[rate.level for rate in rates]]
+    law = np.array([rate.law for rate in rates])
+    varied = np.flatnonzero(np.ptp(levels, axis=0))
+    if len(varied) == 1:
+        x = levels[:, varied[0]]
+        axis = Axis(sample.covariates[varied[0]].quantity.label, span=drawing.padded(x.min(), x.max(), 0.08))
+    else:
+        x, axis = law, Axis("Acceleration factor by the law", log=True, span=(law.min() / 1.3, law.max() * 1.3))
+    order = np.argsort(x)
+    layers: list[Layer] = [Line(x[order], law[order], label="Fitted law")]
+    named: set[int] = set()
+    for at, rate in zip(x, rates, strict=True):
+        colour, own = shades.colour(rate.level), rate.own
+        label = "" if colour in named else shades.names[colour]
+        layers.append(drawing.one_point(at, own.estimate or np.nan, colour, own.lower, own.upper, label))
+        named.add(colour)
+    return Figure(
+        f"level-rates:{mode.name}",
+        words.of_mode("Each level against the stress law", mode.name),
+        axis,
+        Axis("Acceleration factor over use", log=True),
+        tuple(layers),
+        "A level whose bar misses the line by far may age by another mechanism.",
+    )
+
+
+def _level_table(result: Result, mode: ModeResult) -> Table:
+    note = result.bounds
+    bounded = words.has_bounds(note) and any(rate.own.lower is not None for rate in mode.level_rates)
+    headers = ("Test level", "Factor by the law", "Its own factor", *(tables.bound_headers(note) if bounded else ()))
+    by_law = {factor.level: show(factor.value).estimate for factor in mode.factors}
+    rows = [
+        (mode.sample.level_name(rate.level), by_law.get(rate.level) or number(rate.law), *show(rate.own).cells)
+        for rate in mode.level_rates
+    ]
+    sides = "two-sided" if note.two_sided else "one-sided"
+    return Table(
+        f"level-rates:{mode.name}",
+        words.of_mode("Each level against the stress law", mode.name),
+        headers,
+        [row[: len(headers)] for row in rows],
+        tables.numeric_after(1, headers),
+        f"Bounds: {words.confidence(note.confidence)} {sides}, approximate." if bounded else "",
+    )
+
+
+def _crossing_figure(mode: ModeResult) -> Figure:
+    sample = mode.sample
+    shades = Shades.of_sample(sample)
+    layers: list[Layer] = []
+    named: set[int] = set()
+    for item in mode.crossings:
+        colour = 0 if item.level < 0 else shades.colour(item.level)
+        name = "" if colour in named else "Model" if item.level < 0 else shades.names[colour] or "Model"
+        named.add(colour)
+        layers.append(Line(item.time, 100 * item.modelled, colour, name, bold=True))
+        if len(item.seen):
+            kept = drawing.evenly(len(item.seen), drawing.MOST_PATHS)
+            time, seen = item.seen_time[kept], 100 * item.seen[kept]
+            unit = np.where(item.seen_unit[kept] < len(sample.unit_names), item.seen_unit[kept], -1)
+            layers.append(Line(*drawing.staircase(time, seen, float(item.time[-1])), colour, dash="dot"))
+            layers.append(Points(time, seen, colour, "Seen" if len(mode.crossings) == 1 else "", unit=unit))
+    top = drawing.extent(*(layer.y for layer in layers if isinstance(layer, Line)))[1]
+    return Figure(
+        f"crossings:{mode.name}",
+        words.of_mode("Failures during the test", mode.name),
+        Axis(sample.time_quantity.label),
+        Axis("Failed (%)", span=(-0.03 * max(top, 5), 1.08 * max(top, 5))),
+        tuple(layers),
+        "Steps and points: the failures seen (Kaplan-Meier). Curves: what the model expects.",
+    )

@@ -1,0 +1,164 @@
+"""Each unit's failure or remaining life, and the fan of one unit's forecast."""
+
+import numpy as np
+
+from core import analysis
+from core.analysis.results import Fan, Interval, ModeResult, Result, Units
+from core.arrays import Ints
+from core.digits import counted, plain
+from core.plots import Axis, Band, Figure, Layer, Line, Paths, Points, Rule, Table
+from core.presentation import drawing, words
+from core.presentation.drawing import Shades
+from core.presentation.numbers import NOTHING, as_given, known, number, show
+from core.presentation.paths import rows_of, shows_readings, y_axis_label
+from core.presentation.tables import LazyRows, Row
+from core.presentation.values import Section
+from core.sample import Sample
+
+_STATES = ("running", "failed", "held out", "destroyed", "left out")
+
+
+def units_section(result: Result) -> Section:
+    if result.units is None:
+        return Section("units", "Units")
+    counts = {state: result.units.status.count(state) for state in _STATES}  # type: ignore[arg-type]
+    states = ", ".join(f"{count:,} {state}" for state, count in counts.items() if count)
+    note = f"{counted(len(result.units.names), 'unit')}: {states}."
+    return Section("units", "Units", tables=(_table(result, result.units),), notes=(note,))
+
+
+def by_urgency(units: Units) -> Ints:
+    """The running units, those nearest to failure first; then the failed ones, by time; then the rest."""
+    state = np.array([_STATES.index(status) for status in units.status])
+    time = np.where(state == 0, units.forecast - units.last_time, units.failed_at)
+    return np.lexsort((np.where(np.isnan(time), np.inf, time), state))
+
+
+def _table(result: Result, units: Units) -> Table:
+    study, note, order = result.study, result.bounds, by_urgency(units)
+    quantities = {stress.column: stress.quantity.label for stress in study.stresses}
+    forecasts = bool(np.isfinite(units.forecast).any() or np.isfinite(units.lower).any())
+    bounded = bool(np.isfinite(units.lower).any())
+    ahead = ("Remaining life", *(("Lower bound", "Upper bound") if bounded else ())) if forecasts else ()
+    headers = (
+        "Unit",
+        *(quantities.get(column, column) for column in units.stresses),
+        "Readings",
+        words.timed("Last seen", study.time_quantity),
+        "State",
+        words.timed("Failed at", study.time_quantity),
+        *(words.timed(header, study.time_quantity) for header in ahead),
+    )
+
+    def remaining(unit: int) -> Row:
+        if units.status[unit] != "running":
+            return ("",) * len(ahead)
+        left = (known(times[unit] - units.last_time[unit]) for times in (units.forecast, units.lower, units.upper))
+        return show(Interval(*left)).cells[: len(ahead)]
+
+    def row(position: int) -> Row:
+        unit = int(order[position])
+        cause, failed_at, last = units.causes[unit], known(units.failed_at[unit]), known(units.last_time[unit])
+        return (
+            units.names[unit],
+            *(NOTHING if np.isnan(values[unit]) else plain(values[unit]) for values in units.stresses.values()),
+            f"{units.readings[unit]:,}",
+            NOTHING if last is None else plain(last),
+            f"{units.status[unit]}: {cause}" if cause else units.status[unit],
+            "" if failed_at is None else _failure_time(failed_at, last),
+            *remaining(unit),
+        )
+
+    sides = "two-sided" if note.two_sided else "one-sided"
+    caption = words.sentences(
+        "Most urgent first. Remaining life is the median from the last reading, at the unit's own last stress."
+        if forecasts
+        else "",
+        f"Its bounds are {sides} at {words.confidence(note.confidence)}." if bounded else "",
+        f"{NOTHING} means that the model gives no such time: the unit may never fail."
+        if forecasts and _gaps(units)
+        else "",
+    )
+    numeric = tuple(header not in ("Unit", "State") for header in headers)
+    ids = np.where(order < len(study.unit_names), order, -1)
+    return Table("units", "Units", headers, LazyRows(len(order), row), numeric, caption, ids)
+
+
+def _gaps(units: Units) -> bool:
+    running = np.array([status == "running" for status in units.status])
+    open_ended = np.isfinite(units.lower) & ~np.isfinite(units.upper)
+    return bool((running & (~np.isfinite(units.forecast) | open_ended)).any())
+
+
+def _failure_time(time: float, last: float | None) -> str:
+    """A logged time as it was logged; a crossing between two readings to four digits."""
+    return plain(time) if time == last or time == round(time) else number(time, 4)
+
+
+def unit_figure(result: Result, unit: int) -> Figure | None:
+    """Of several characteristics, the one by which the unit failed or is likely to fail first."""
+    if not 0 <= unit < len(result.study.unit_names) or result.study.kind != "paths":
+        return None
+    found = [
+        (mode, sample, analysis.unit_fan(result, unit, index) if sample is mode.sample else None)
+        for index, mode in enumerate(result.modes)
+        for sample in (mode.sample, mode.held_out)
+        if sample is not None and unit in sample.ids
+    ]
+    if not found:
+        return None
+    cause = result.units.causes[unit] if result.units else ""
+
+    def urgency(entry: tuple[ModeResult, Sample, Fan | None]) -> tuple[bool, float]:
+        mode, _, fan = entry
+        return mode.name != cause, float(np.nan_to_num(fan.median[-1], nan=np.inf)) if fan else np.inf
+
+    return _unit_figure(result, unit, *min(found, key=urgency))
+
+
+def _unit_figure(result: Result, unit: int, mode: ModeResult, sample: Sample, fan: Fan | None) -> Figure:
+    own = sample.of_units(sample.ids == unit)
+    raw, shades = shows_readings(mode), Shades.of_sample(own)
+    rows, thinned = drawing.thin_paths(rows_of(own, raw, shades))
+    colour, end = int(rows.colour[-1]), float(rows.x[-1])
+    layers: list[Layer] = [Paths(rows.x, rows.y, rows.unit, colour, "Readings", drawing.is_sparse(rows))]
+    if fan is not None:
+        y = own.start[0] + own.reading_per_y[0] * fan.y if raw else fan.y
+        reach = drawing.extent(fan.lower, fan.median, end)[1]
+        end = min(drawing.extent(fan.upper, reach)[1], 3 * reach) if np.isfinite(fan.upper).all() else 1.5 * reach
+        layers = [*_fan_layers(result, fan, y, 1.05 * end), *layers]
+    failure = mode.target.failure
+    if failure is not None:
+        layers.append(Rule("y", failure.value, words.threshold_label(failure, own.quantity)))
+    failed_at = known(result.units.failed_at[unit]) if result.units else None
+    if failed_at is not None:
+        at = np.array([failed_at])
+        layers.append(Points(at, np.interp(at, rows.x, rows.y), "limit", "Failed", "cross", np.array([unit])))
+        end = max(end, failed_at)
+    stress = own.level_name(int(own.design.unit_level[0]))
+    ahead = f"The forecast is for this unit{f' staying at {stress}' if stress else ''}, given its readings."
+    return Figure(
+        "unit",
+        words.of_mode(f"Unit {result.study.unit_names[unit]}", mode.name),
+        Axis(own.time_quantity.label, span=(-0.02 * end, 1.05 * end)),
+        Axis(y_axis_label(mode), span=drawing.padded(*drawing.extent(rows.y, mode.target.value), 0.07)),
+        tuple(layers),
+        words.sentences(ahead if fan else "", thinned),
+    )
+
+
+def _fan_layers(result: Result, fan: Fan, y: np.ndarray, end: float) -> list[Layer]:
+    """The fan gives times for each y, and a band takes y for each time."""
+    layers: list[Layer] = []
+    early, late = np.isfinite(fan.lower), np.isfinite(fan.upper)
+    if early.sum() > 1:
+        stop = float(fan.upper[-1]) if late.all() else end
+        time = np.unique(np.r_[fan.lower[early], fan.upper[late], stop])
+        ahead = np.interp(time, fan.lower[early], y[early])
+        behind = np.interp(time, fan.upper[late], y[late]) if late.any() else np.full(len(time), y[0])
+        sides = "two-sided" if result.bounds.two_sided else "one-sided"
+        label = f"Bounds ({as_given(100 * result.bounds.confidence, '%')} {sides})"
+        layers.append(Band(time, np.minimum(ahead, behind), np.maximum(ahead, behind), label=label))
+    reached = np.isfinite(fan.median)
+    layers.append(Line(fan.median[reached], y[reached], label="Median forecast", dash="dash"))
+    return layers

@@ -1,0 +1,256 @@
+"""The plot of the readings: paths by stress level, the fit through them, and the threshold."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.analysis.results import ModeResult, Result
+from core.arrays import Floats
+from core.inference.fitted import Fitted
+from core.models.base import Scene
+from core.plots import Axis, Band, Figure, Handle, Layer, Line, Paths, Points, Rule
+from core.presentation import drawing, words
+from core.presentation.drawing import Rows, Shades
+from core.presentation.lifelines import lifeline_figure
+from core.presentation.raw_data import censored_marks, left_out_rows, threshold_rule
+from core.presentation.reuse import Reuse
+from core.sample import Design, Sample
+
+_MOST_BANDS = 4  # more would overlap into mud
+_MOST_HISTORIES = 4
+_FIT_POINTS = 40
+_FRACTIONS = (0.1, 0.5, 0.9)
+
+
+@dataclass(frozen=True, eq=False)
+class _Drawn:
+    layers: tuple[Layer, ...] = ()
+    caption: str = ""
+    y_extent: tuple[float, float] = (np.nan, np.nan)
+    end: float = 0.0
+
+
+def scene_of(result: Result, mode: ModeResult) -> Scene | None:
+    if mode.fitted is None or result.curve is None:
+        return None
+    return Scene(mode.fitted.values, mode.sample, mode.target, mode.use, result.curve.time)
+
+
+def shows_readings(mode: ModeResult) -> bool:
+    """The axis is the raw reading, not the change from each unit's start."""
+    return mode.target.is_level or mode.sample.kind == "destructive"
+
+
+def y_axis_label(mode: ModeResult) -> str:
+    return (mode.sample.quantity if shows_readings(mode) else mode.sample.y_quantity).label
+
+
+def rows_of(sample: Sample, raw: bool, shades: Shades) -> Rows:
+    """A sample's readings; each path begins at its start."""
+    design = sample.design
+    rows = Rows(design.time, sample.y[0], sample.ids[design.unit], shades.of_level[design.level])
+    if sample.kind == "destructive":
+        return Rows(rows.x, sample.sign * rows.y, rows.unit, rows.colour)
+    y = sample.readings[0] if raw else rows.y
+    # An assumed start is no reading, but a change is counted from it, so its path does begin at zero.
+    begun = sample.start_measured if raw else np.ones(design.unit_count, bool)
+    at = design.first[begun]
+    return Rows(
+        np.insert(rows.x, at, 0.0),
+        np.insert(y, at, sample.start[begun] if raw else 0.0),
+        np.insert(rows.unit, at, rows.unit[at]),
+        np.insert(rows.colour, at, rows.colour[at]),
+    )
+
+
+def path_figure(result: Result, index: int, reuse: Reuse) -> Figure:
+    mode = result.modes[index]
+    sample, fitted, raw, key = mode.sample, mode.fitted, shows_readings(mode), f"paths:{mode.name}"
+    if sample.kind == "lives":
+        return reuse.part(key, (sample,), lambda: _lives(key, mode))
+    sources = (result.study, sample, mode.held_out, raw)
+    data = reuse.part((key, "data"), sources, lambda: _data(result, mode, raw))
+    fit = reuse.part((key, "fit"), (fitted, raw), lambda: _fit(fitted, raw) if fitted else _Drawn())
+    rule = _threshold(mode, reuse.part((key, "origin"), (sample, fitted), lambda: _origin(mode)))
+    scene = scene_of(result, mode)
+    marks = fitted.model.path_marks(scene, mode.name) if fitted and scene else []
+    rules = [item.position for item in (*marks, *rule) if isinstance(item, Rule) and item.axis == "y"]
+    bands = [layer for layer in fit.layers if isinstance(layer, Band)]
+    lines = [layer for layer in fit.layers if not isinstance(layer, Band)]
+    span = drawing.padded(*drawing.extent(np.array([*data.y_extent, *rules])), margin=0.07)
+    return Figure(
+        key,
+        words.of_mode("Readings and fit" if fit.layers else "Readings", mode.name),
+        Axis(sample.time_quantity.label, span=(-0.02 * data.end, 1.03 * data.end)),
+        reuse.axis((key, "y"), Axis(y_axis_label(mode), span=span)),
+        (*bands, *data.layers, *lines, *marks, *rule),
+        words.sentences(fit.caption, data.caption),
+    )
+
+
+def _lives(key: str, mode: ModeResult) -> Figure:
+    sample = mode.sample
+    shades = Shades.of_sample(sample)
+    censored = np.zeros(len(sample.ids), int) if sample.censored is None else sample.censored[0]
+    rows = Rows(sample.y[0], sample.y[0], sample.ids, shades.of_level[sample.design.level])
+    last_ok = None if sample.last_ok is None else sample.last_ok[0]
+    return lifeline_figure(key, mode.name, rows, censored <= 0, last_ok, shades.names, sample.time_quantity)
+
+
+def _origin(mode: ModeResult) -> float:
+    """The reading from which a destructive test counts a change."""
+    sample = mode.sample
+    if sample.kind != "destructive":
+        return 0.0
+    if mode.fitted:
+        median = mode.fitted.y_quantiles(mode.fitted.at_stress(sample.design.stress[0], np.zeros(1)), (0.5,))
+        if median is not None:
+            return sample.sign * float(median[0, 0])
+    return sample.sign * float(np.median(sample.y[0, sample.design.time == sample.design.time.min()]))
+
+
+def _threshold(mode: ModeResult, origin: float) -> list[Layer]:
+    failure, sample = mode.target.failure, mode.sample
+    if failure is None:
+        return []
+    if shows_readings(mode):
+        return [threshold_rule(failure, mode.name, sample.quantity, sample.sign, origin)]
+    label = words.threshold_label(failure, sample.quantity)
+    return [Rule("y", failure.value, label, handle=Handle("failure", mode.name))]
+
+
+def _data(result: Result, mode: ModeResult, raw: bool) -> _Drawn:
+    sample = mode.sample
+    shades = Shades.of_sample(sample)
+    rows = rows_of(sample, raw, shades)
+    names = tuple(name or "Readings" for name in shades.names)
+    if sample.kind == "destructive":
+        kept, note = drawing.thin_points(rows)
+        censored = None if sample.censored is None else sample.censored[0, kept]
+        layers = censored_marks(rows.take(kept), censored, names)
+    else:
+        thinned, note = drawing.thin_paths(rows)
+        layers = drawing.path_layers(thinned, names)
+    extras = [*_held_out(mode, raw), *_left_out(result, mode, raw), *_hard_failures(sample, rows, raw)]
+    everything: list[Rows | Paths | Points] = [rows, *extras]
+    # A left-out reading is often wild, and must not squash the others.
+    low, high = drawing.extent(rows.y)
+    near = [np.clip(item.y, low - (high - low), high + (high - low)) for item in everything]
+    if any(not np.array_equal(clipped, item.y) for clipped, item in zip(near, everything, strict=True)):
+        note = words.sentences(note, "Some readings that are not in the fit lie off the plot.")
+    end = drawing.extent(*(item.x for item in everything))[1] or 1.0
+    return _Drawn((*layers, *extras), note, drawing.extent(*near), end)
+
+
+def _held_out(mode: ModeResult, raw: bool) -> list[Paths | Points]:
+    held = mode.held_out
+    if held is None:
+        return []
+    rows = rows_of(held, raw, Shades.of_sample(held))
+    if held.kind == "destructive":
+        rows = rows.take(drawing.thin_points(rows)[0])
+        return [Points(rows.x, rows.y, "muted", "Held out", unit=rows.unit)]
+    rows = drawing.thin_paths(rows)[0]
+    return [Paths(rows.x, rows.y, rows.unit, "muted", "Held out")]
+
+
+def _left_out(result: Result, mode: ModeResult, raw: bool) -> list[Paths | Points]:
+    study, sample = result.study, mode.sample
+    own = study.mode == study.mode_names.index(mode.name)
+    present = np.zeros(len(study.unit_names), bool)
+    present[sample.ids] = True
+    if mode.held_out is not None:
+        present[mode.held_out.ids] = True
+    # The analysis may itself set a unit aside. One with nothing but a start was never in it.
+    measured = np.bincount(study.unit[own & (study.time > 0)], minlength=len(present)) > 0
+    excluded = left_out_rows(study, result.settings) >= 0
+    index = np.flatnonzero(own & (excluded | (measured & ~present)[study.unit]))
+    if not len(index):
+        return []
+    index = index[drawing.evenly(len(index), drawing.MOST_POINTS)]
+    y = study.value[index]
+    if not raw:
+        starts = np.full(len(present), np.median(sample.start))
+        at_zero = own & (study.time == 0)
+        starts[study.unit[at_zero]] = study.value[at_zero]
+        starts[sample.ids] = sample.start
+        start = starts[study.unit[index]]
+        with np.errstate(all="ignore"):
+            y = sample.sign * (y - start) / (np.abs(start) / 100 if sample.percent else 1)
+    index, y = index[np.isfinite(y)], y[np.isfinite(y)]
+    return [Points(study.time[index], y, "muted", "Left out", "open", study.unit[index])]
+
+
+def _hard_failures(sample: Sample, rows: Rows, raw: bool) -> list[Paths | Points]:
+    hard = sample.hard_failures
+    if hard is None or not hard.count:
+        return []
+    count = sample.design.unit_count
+    last = np.r_[rows.first[1:], len(rows.x)] - 1
+    read, unread = np.flatnonzero(hard.mode[:count] >= 0), count + np.flatnonzero(hard.mode[count:] >= 0)
+    read, unread = (units[drawing.evenly(len(units), drawing.MOST_PATHS)] for units in (read, unread))
+    baseline = np.full(len(unread), np.median(sample.start) if raw else 0.0)
+    marks = [
+        Points(hard.time[read], rows.y[last[read]], "limit", "Hard failure", "cross", sample.ids[read]),
+        Points(hard.time[unread], baseline, "muted", "Hard failure, no readings", "cross"),
+    ]
+    return [points for points in marks if len(points.x)]
+
+
+def _fit(fitted: Fitted, raw: bool) -> _Drawn:
+    sample = fitted.sample
+    parts = typical_tests(sample)
+    layers: list[Layer] = []
+    shades = Shades.of_sample(sample)
+    banded = len(parts) <= _MOST_BANDS
+    for level, test in parts:
+        quantiles = fitted.y_quantiles(test, _FRACTIONS)
+        if quantiles is None:
+            return _Drawn()
+        time, (lower, median, upper) = on_axis(sample, level, test.design.time, quantiles, raw)
+        if banded:
+            layers.append(Band(time, lower, upper, "muted" if sample.design.stepped else shades.colour(level)))
+        layers.append(Line(time, median, "answer", "" if level != parts[0][0] or len(layers) > 1 else "Fitted median"))
+    whose = "new units with the mean start" if raw and np.ptp(sample.start) else "new units"
+    return _Drawn(tuple(layers), f"Shaded: where the model puts 8 in 10 {whose}." if banded else "")
+
+
+def on_axis(sample: Sample, level: int, time: Floats, quantiles: Floats, raw: bool) -> tuple[Floats, Floats]:
+    """Quantiles of y as the plot's axis has them, lowest first, and beginning at the start."""
+    if sample.kind == "destructive":
+        return time, np.sort(sample.sign * quantiles, axis=0)
+    time, quantiles = np.r_[0, time], np.pad(quantiles, ((0, 0), (1, 0)))
+    if raw:
+        own = np.unique(sample.design.unit[sample.design.level == level])
+        quantiles = sample.start[own].mean() + sample.reading_per_y[own].mean() * quantiles
+    return time, np.sort(quantiles, axis=0)
+
+
+def typical_tests(sample: Sample) -> list[tuple[int, Sample]]:
+    """For each stress level, or each of a few step-stress histories: its last level, and one unit read often."""
+    design = sample.design
+    if design.stepped:
+        histories: dict[bytes, int] = {}
+        for unit in drawing.evenly(design.unit_count, drawing.MOST_PATHS):
+            levels = design.level[design.first[unit] : design.last[unit] + 1]
+            histories.setdefault(levels[np.r_[True, np.diff(levels) != 0]].tobytes(), unit)
+        longest = sorted(histories.values(), key=lambda unit: -design.counts[unit])[:_MOST_HISTORIES]
+        return [(int(design.unit_level[unit]), sample.on(_history(design, unit))) for unit in longest]
+    tests = []
+    for level in Shades.of_sample(sample).representatives(design.used_levels):
+        end = design.time[design.level == level].max()
+        if end > 0:
+            times = end * np.linspace(0, 1, _FIT_POINTS + 1)[sample.kind == "paths" :] ** 2
+            test = Design.regular(sample.covariates, sample.levels[level][None], np.ones(1, int), times)
+            tests.append((level, sample.on(test)))
+    return tests
+
+
+def _history(design: Design, unit: int) -> Design:
+    """One unit's rows, with enough of them to show each change of stress."""
+    rows = np.arange(design.first[unit], design.last[unit] + 1)
+    if len(rows) > 10 * _FIT_POINTS:
+        before_change = np.r_[np.diff(design.level[rows]) != 0, True]
+        before_change[drawing.evenly(len(rows), _FIT_POINTS)] = True
+        rows = rows[before_change]
+    return design.take(rows)

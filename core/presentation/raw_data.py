@@ -1,0 +1,178 @@
+"""A study as imported, before any answer exists: its plot and its table."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from core.acceleration import Covariate, describe
+from core.arrays import Floats, Ints
+from core.digits import counted
+from core.levels import nominal_values
+from core.plots import Axis, Figure, Handle, Layer, Points, Rule, Table
+from core.presentation import drawing, words
+from core.presentation.drawing import Rows, Shades
+from core.presentation.lifelines import lifeline_figure
+from core.presentation.numbers import as_given
+from core.presentation.tables import LazyRows
+from core.presentation.values import Section
+from core.settings import Failure, Settings, for_mode
+from core.study import Quantity, Study, find_name
+
+_CENSORING = {0: "", 1: "true value is above", -1: "true value is below"}
+
+
+def study_section(study: Study, settings: Settings) -> Section:
+    level, shades = _levels(study)
+    figures = [
+        _figure(study, settings, mode, shades.of_level[level], shades.names)
+        for mode in range(len(study.mode_names))
+        if (study.mode == mode).any()
+    ]
+    return Section("overview", "Data", tuple(figures))
+
+
+def _levels(study: Study) -> tuple[Ints, Shades]:
+    level = np.zeros(len(study.time), int)
+    nominal = [nominal_values(stress.values, study.unit, stress.quantity) for stress in study.stresses]
+    for values in nominal:
+        distinct, index = np.unique(values, return_inverse=True)
+        level = np.unique(level * len(distinct) + index, return_inverse=True)[1]
+    example = np.unique(level, return_index=True)[1]
+    covariates = tuple(Covariate(stress.column, stress.quantity, "") for stress in study.stresses)
+
+    def name(index: int) -> str:
+        return describe(covariates, np.array([values[example[index]] for values in nominal]))
+
+    return level, Shades.of(len(example), name)
+
+
+def _figure(study: Study, settings: Settings, mode: int, colour: Ints, names: tuple[str, ...]) -> Figure:
+    name, quantity = study.mode_names[mode], study.value_quantities[mode]
+    own, excluded = study.mode == mode, left_out_rows(study, settings) >= 0
+    everything = Rows(study.time, study.value, study.unit, colour)
+    used = own & ~excluded if (own & ~excluded).any() else own
+    rows = everything.take(used)
+    if study.kind == "lives":
+        failed = np.ones(len(rows.x), bool) if study.failed is None else study.failed[used]
+        last_ok = None if study.last_ok is None else study.last_ok[used]
+        return lifeline_figure(f"paths:{name}", name, rows, failed, last_ok, names, study.time_quantity)
+    names = tuple(each or "Readings" for each in names)
+    if study.kind == "destructive":
+        kept, note = drawing.thin_points(rows)
+        layers = censored_marks(rows.take(kept), None if study.censored is None else study.censored[used][kept], names)
+    else:
+        thinned, note = drawing.thin_paths(rows)
+        layers = drawing.path_layers(thinned, names)
+    if len(index := np.flatnonzero(own & excluded)):
+        out = everything.take(index[drawing.evenly(len(index), drawing.MOST_POINTS)])
+        layers.append(Points(out.x, out.y, "muted", "Left out", "open", out.unit))
+    rule = _raw_threshold(study, settings, mode, rows)
+    if rule and rule.handle and rule.handle.factor != 1 and np.ptp(rows.y[rows.x == rows.x.min()]):
+        note = words.sentences(note, "The threshold is drawn for a unit with the median start.")
+    end = float(study.time[own].max()) or 1.0
+    return Figure(
+        f"paths:{name}",
+        words.of_mode("Readings", name),
+        Axis(study.time_quantity.label, span=(-0.02 * end, 1.03 * end)),
+        Axis(quantity.label, span=drawing.padded(*drawing.extent(rows.y, rule.position if rule else np.nan), 0.07)),
+        (*layers, rule) if rule else tuple(layers),
+        note,
+    )
+
+
+def _raw_threshold(study: Study, settings: Settings, mode: int, rows: Rows) -> Rule | None:
+    name = study.mode_names[mode]
+    failure = for_mode(settings.failures, name)
+    if failure is None:
+        return None
+    at_zero = rows.y[rows.x == 0]
+    start = float(np.median(at_zero)) if len(at_zero) else for_mode(settings.initials, name)
+    if failure.kind != "level" and (start is None or (failure.kind == "percent" and start == 0)):
+        return None  # a change has no place on the axis until the start is known
+    direction = for_mode(settings.directions, name)
+    rises = direction == "up" if direction else np.median(rows.y[rows.x >= np.median(rows.x)]) >= (start or 0.0)
+    return threshold_rule(failure, name, study.value_quantities[mode], 1 if rises else -1, start or 0.0)
+
+
+def threshold_rule(failure: Failure, mode: str, quantity: Quantity, sign: int, start: float) -> Rule:
+    """The threshold on an axis of raw readings. A change counts from `start`."""
+    label = words.threshold_label(failure, quantity)
+    if failure.kind == "level":
+        return Rule("y", failure.value, label, handle=Handle("failure", mode))
+    factor = sign * (100 / abs(start) if failure.kind == "percent" and start else 1.0)
+    handle = Handle("failure", mode, factor=factor, offset=-factor * start)
+    return Rule("y", start + abs(failure.value) / factor, label, handle=handle)
+
+
+def censored_marks(rows: Rows, censored: Ints | None, names: tuple[str, ...]) -> list[Layer]:
+    """Destructive readings: filled where exact, and open where the true value lies beyond."""
+    if censored is None or not censored.any():
+        return drawing.point_layers(rows, names)
+    layers = drawing.point_layers(rows.take(censored == 0), names)
+    beyond = rows.take(censored != 0)
+    for count, colour in enumerate(np.unique(beyond.colour)):
+        own = beyond.take(beyond.colour == colour)
+        layers.append(Points(own.x, own.y, int(colour), "" if count else "Open: censored", "open", own.unit))
+    return layers
+
+
+def left_out_rows(study: Study, settings: Settings) -> Ints:
+    """For each row, the exclusion that leaves it out; -1 if none does."""
+    found = np.full(len(study.time), -1)
+    for index, item in enumerate(settings.exclusions):
+        unit, mode = find_name(item.unit, study.unit_names), find_name(item.mode, study.mode_names)
+        if unit is None:
+            continue
+        rows = study.unit == study.unit_names.index(unit)
+        if item.time is not None:
+            rows &= np.isclose(study.time, item.time, rtol=1e-9, atol=0)
+        if item.mode:
+            rows &= study.mode == (study.mode_names.index(mode) if mode else -1)
+        found[rows] = index
+    return found
+
+
+def data_table(study: Study, settings: Settings) -> Table:
+    """Row i is row i of the study. `marked` tells the rows that are left out."""
+    excluded = left_out_rows(study, settings)
+    columns: list[tuple[str, bool, Callable[[int], str]]] = []
+
+    def add_numbers(header: str, values: Floats) -> None:
+        columns.append((header, True, lambda row: as_given(values[row]) if np.isfinite(values[row]) else ""))
+
+    def add_texts(header: str, texts: tuple[str, ...] | dict[int, str], index: Ints) -> None:
+        columns.append((header, False, lambda row: texts[int(index[row])]))
+
+    add_texts("Unit", study.unit_names, study.unit)
+    several = len(study.mode_names) > 1
+    if several:
+        add_texts("Characteristic", tuple(quantity.label for quantity in study.value_quantities), study.mode)
+    add_numbers(study.time_quantity.label, study.time)
+    if study.kind != "lives":
+        add_numbers("Reading" if several else study.value_quantities[0].label, study.value)
+    if study.censored is not None:
+        add_texts("Censored", _CENSORING, study.censored)
+    if study.failed is not None:
+        add_texts("State", ("still working", "failed"), study.failed)
+    if study.last_ok is not None:
+        add_numbers(words.timed("Last seen working", study.time_quantity), study.last_ok)
+    for stress in study.stresses:
+        add_numbers(stress.quantity.label, stress.values)
+    for header, texts in study.labels.items():
+        add_texts(header, texts, study.unit)
+    states = ("", *("whole unit" if item.time is None else "this reading" for item in settings.exclusions))
+    add_texts("Left out", states, excluded + 1)
+    add_texts("Reason", ("", *(item.reason for item in settings.exclusions)), excluded + 1)
+
+    left_out = int((excluded >= 0).sum())
+    caption = f"{counted(len(study.time), 'row')} of {counted(len(study.unit_names), 'unit')}"
+    return Table(
+        "data",
+        "Data",
+        tuple(header for header, _, _ in columns),
+        LazyRows(len(study.time), lambda row: tuple(cell(row) for _, _, cell in columns)),
+        tuple(numeric for _, numeric, _ in columns),
+        f"{caption}; {left_out:,} left out." if left_out else f"{caption}.",
+        study.unit,
+        excluded >= 0,
+    )

@@ -1,0 +1,27 @@
+"""The views of a result, by name."""
+
+from collections.abc import Callable
+
+from core.analysis.results import Result
+from core.presentation.acceleration import acceleration
+from core.presentation.checks import checks
+from core.presentation.forecasts import units_section
+from core.presentation.models import models
+from core.presentation.overview import overview
+from core.presentation.questions import questions
+from core.presentation.reuse import Reuse
+from core.presentation.values import Section
+
+_VIEWS: dict[str, Callable[[Result, Reuse], Section]] = {
+    "overview": overview,
+    "acceleration": lambda result, _: acceleration(result),
+    "models": lambda result, _: models(result),
+    "checks": checks,
+    "units": lambda result, _: units_section(result),
+    "questions": lambda result, _: questions(result),
+}
+
+
+def section(result: Result, name: str, previous: Section | None = None) -> Section:
+    """Layers that have not changed since `previous`, the last section of this name, are the very same objects."""
+    return _VIEWS[name](result, Reuse(previous, result.draft))

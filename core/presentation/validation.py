@@ -1,0 +1,118 @@
+"""The model against the units that were held out of its fit."""
+
+import numpy as np
+
+from core.analysis.results import ModeResult, Result
+from core.digits import counted
+from core.inference.fitted import Fitted
+from core.life.observed import kaplan_meier
+from core.plots import Axis, Band, Figure, Layer, Line, Points, Table
+from core.presentation import drawing, words
+from core.presentation.drawing import Shades
+from core.presentation.numbers import as_given
+from core.presentation.paths import on_axis, rows_of, typical_tests
+from core.presentation.values import Section
+from core.sample import Condition, Sample
+from core.sample.readings import first_crossings
+
+
+def validation(result: Result, mode: ModeResult, fitted: Fitted) -> Section:
+    held = mode.held_out
+    if held is None:
+        return Section("validation", "Validation")
+    figure = (_readings(mode, fitted, held) if held.kind != "lives" else None) or _lives(mode, fitted, held)
+    if not mode.validation:
+        return Section("validation", "Validation", (figure,))
+    return Section("validation", "Validation", (figure,), (_table(result, mode),), (validation_sentence(mode),))
+
+
+def validation_sentence(mode: ModeResult) -> str:
+    passed, count = sum(row.passed for row in mode.validation), len(mode.validation)
+    text = f"The held-out units agree with the prediction at {passed:,} of {counted(count, 'inspection')}."
+    return f"{mode.name}: {text}" if mode.name else text
+
+
+def _table(result: Result, mode: ModeResult) -> Table:
+    def gaps(statistic: float, critical: float) -> tuple[str, str]:
+        """Decimals enough to show which is the larger."""
+        decimals = next((d for d in range(3, 9) if round(statistic, d) != round(critical, d)), 3)
+        return f"{statistic:.{decimals}f}", f"{critical:.{decimals}f}"
+
+    return Table(
+        f"validation:{mode.name}",
+        words.of_mode("Held-out units against the prediction", mode.name),
+        (result.study.time_quantity.label, "Units", "Kolmogorov-Smirnov", "Critical value (5%)", "Outcome"),
+        [
+            (
+                as_given(row.time),
+                f"{row.units:,}",
+                *gaps(row.statistic, row.critical),
+                "agrees" if row.passed else "differs",
+            )
+            for row in mode.validation
+        ],
+        (True, True, True, True, False),
+        "A statistic above its critical value speaks against the model. With few units only a large gap does.",
+        marked=np.array([not row.passed for row in mode.validation]),
+    )
+
+
+def _readings(mode: ModeResult, fitted: Fitted, held: Sample) -> Figure | None:
+    shades, raw = Shades.of_sample(held), held.kind == "destructive"
+    bands: list[Layer] = []
+    medians: list[Layer] = []
+    for level, test in typical_tests(held):
+        quantiles = fitted.y_quantiles(test, (0.05, 0.5, 0.95))
+        if quantiles is None:
+            return None
+        time, (lower, median, upper) = on_axis(held, level, test.design.time, quantiles, raw)
+        bands.append(Band(time, lower, upper, shades.colour(level), "" if bands else "Predicted for 9 in 10"))
+        medians.append(Line(time, median, label="" if medians else "Predicted median"))
+    rows, names = rows_of(held, raw, shades), tuple(name or "Held out" for name in shades.names)
+    if raw:
+        kept, thinned = drawing.thin_points(rows)
+        layers = drawing.point_layers(rows.take(kept), names)
+    else:
+        rows, thinned = drawing.thin_paths(rows)
+        layers = drawing.path_layers(rows, names)
+    return Figure(
+        f"held-out:{mode.name}",
+        words.of_mode("Held-out readings over the prediction", mode.name),
+        Axis(held.time_quantity.label),
+        Axis((held.quantity if raw else held.y_quantity).label),
+        (*bands, *layers, *medians),
+        words.sentences("These units took no part in the fit.", thinned),
+    )
+
+
+def _lives(mode: ModeResult, fitted: Fitted, held: Sample) -> Figure:
+    design, shades = held.design, Shades.of_sample(held)
+    if held.kind == "lives":
+        time = held.y[0]
+        failed = np.ones(len(time), bool) if held.censored is None else held.censored[0] <= 0
+    else:
+        crossed = first_crossings(held, mode.target.distances(held))[0]
+        failed = np.isfinite(crossed)
+        time = np.where(failed, crossed, design.time[design.last])
+    layers: list[Layer] = []
+    for level in shades.representatives(np.unique(design.unit_level)):
+        own, colour = np.flatnonzero(design.unit_level == level), shades.colour(level)
+        end = float(time[own].max())
+        times = np.linspace(0, 1.1 * end, 100)[1:]
+        predicted = fitted.life(Condition.steady(held.levels[level]), mode.target).failed_by(times)[0]
+        layers.append(Line(times, 100 * predicted, colour, held.level_name(level) or "Predicted", bold=True))
+        order, fraction = kaplan_meier(time[own], failed[own])
+        kept = drawing.evenly(len(order), drawing.MOST_PATHS)
+        units, seen = own[order[kept]], 100 * fraction[kept]
+        steps = drawing.staircase(time[units], seen, end) if len(units) else (np.array([0, end]), np.zeros(2))
+        layers.append(Line(*steps, colour, dash="dot"))
+        if len(units):
+            layers.append(Points(time[units], seen, colour, unit=held.ids[units]))
+    return Figure(
+        f"held-out:{mode.name}",
+        words.of_mode("Held-out lives over the prediction", mode.name),
+        Axis(held.time_quantity.label),
+        Axis("Failed (%)", span=(-2.0, 104.0)),
+        tuple(layers),
+        "Steps and points: the failures among the held-out units (Kaplan-Meier). Curves: the prediction.",
+    )

@@ -1,0 +1,97 @@
+"""Questions to the user. None blocks: each calls back with the answer, so no job's result arrives in mid-command."""
+
+import re
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QFileDialog, QLineEdit, QMessageBox, QWidget
+
+from gui.preferences import recall, remember
+from gui.widgets import Button, Text, column, em, row
+
+DATA_PATTERNS = "*.csv *.tsv *.txt *.dat *.xlsx *.xlsm *.xls *.ods"
+
+
+def present(dialog: QDialog) -> None:
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.open()
+
+
+def _file_dialog(parent: QWidget, title: str, kinds: str, then: Callable[[list[Path]], object]) -> QFileDialog:
+    dialog = QFileDialog(parent.window(), title, recall("folder", str(Path.home())), kinds)
+
+    def chosen() -> None:
+        paths = [Path(name) for name in dialog.selectedFiles()]
+        if paths:
+            remember("folder", str(paths[0].parent))
+            then(paths)
+
+    dialog.accepted.connect(chosen)
+    return dialog
+
+
+def choose_files(
+    parent: QWidget, title: str, kinds: str, then: Callable[[list[Path]], object], several: bool = False
+) -> None:
+    dialog = _file_dialog(parent, title, f"{kinds};;All files (*)", then)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFiles if several else QFileDialog.FileMode.ExistingFile)
+    present(dialog)
+
+
+def choose_target(parent: QWidget, title: str, name: str, kind: str, then: Callable[[Path], object]) -> None:
+    """Where to save a file. `name` is the suggestion, with its suffix."""
+    suffix = name.rpartition(".")[2]
+    dialog = _file_dialog(parent, title, f"{kind} (*.{suffix})", lambda paths: then(paths[0]))
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(suffix)
+    dialog.selectFile(re.sub(r'[<>:"/\\|?*\x00-\x1f]+', " ", name).strip())
+    present(dialog)
+
+
+def choose_folder(parent: QWidget, title: str, then: Callable[[Path], object]) -> None:
+    dialog = _file_dialog(parent, title, "", lambda paths: then(paths[0]))
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
+    dialog.setOption(QFileDialog.Option.ShowDirsOnly)
+    present(dialog)
+
+
+def ask(
+    parent: QWidget | None, text: str, answers: Mapping[str, Callable[[], object] | None], details: str = ""
+) -> QMessageBox:
+    """The first answer is the default, and the last is that of Esc."""
+    box = QMessageBox(parent.window() if parent else None)
+    box.setWindowTitle("Wearline")
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(text)
+    box.setDetailedText(details)
+    buttons = [box.addButton(label, QMessageBox.ButtonRole.AcceptRole) for label in answers]
+    buttons[0].setProperty("role", "primary")
+    box.setDefaultButton(buttons[0])
+    box.setEscapeButton(buttons[-1])
+
+    def answered() -> None:
+        for button, then in zip(buttons, answers.values(), strict=True):
+            if button is box.clickedButton() and then:
+                then()
+
+    box.finished.connect(answered)
+    present(box)
+    return box
+
+
+def tell(parent: QWidget, text: str) -> None:
+    ask(parent, text, {"Close": None})
+
+
+def ask_text(parent: QWidget, question: str, example: str, verb: str, then: Callable[[str], object]) -> None:
+    dialog = QDialog(parent.window())
+    dialog.setWindowTitle(verb)
+    line = QLineEdit(placeholderText=example)
+    line.setAccessibleName(question)
+    line.setMinimumWidth(em(30))
+    line.returnPressed.connect(dialog.accept)
+    buttons = row(None, Button("Cancel", dialog.reject), Button(verb, dialog.accept, "primary"))
+    column(Text(question, wrap=True), line, buttons, on=dialog, spacing=10, margin=16)
+    dialog.accepted.connect(lambda: then(line.text().strip()))
+    present(dialog)

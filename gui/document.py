@@ -1,0 +1,132 @@
+"""The one state of the window, changed only through the undo stack."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from core.settings import PlanRequest, ReportDetails, Settings
+from core.study import Study
+
+if TYPE_CHECKING:
+    from core.project import Project
+
+
+@dataclass(frozen=True)
+class Guess:
+    """The work of planning a test before there are any data."""
+
+    settings: Settings
+    plan: PlanRequest
+    details: ReportDetails
+    study: None = None
+
+
+class _Change(QUndoCommand):
+    def __init__(self, document: Document, text: str, before: Project | Guess, after: Project | Guess) -> None:
+        super().__init__(text)
+        self._document, self._before, self._after = document, before, after
+
+    def redo(self) -> None:
+        self._document._show(self._after)
+
+    def undo(self) -> None:
+        self._document._show(self._before)
+
+
+class Document(QObject):
+    opened = Signal()  # other work has taken the place of the old; `changed` follows
+    changed = Signal()
+    saved = Signal()
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.history = QUndoStack(self)
+        self.work: Project | Guess | None = None
+        self.path: Path | None = None
+        self.title = ""
+        self._safe: Project | Guess | None = None
+        self._drag: tuple[str, Project | Guess] | None = None
+
+    @property
+    def project(self) -> Project | None:
+        return None if isinstance(self.work, Guess) else self.work
+
+    @property
+    def study(self) -> Study | None:
+        return self.work.study if self.work else None
+
+    @property
+    def settings(self) -> Settings:
+        return self.work.settings if self.work else Settings()
+
+    @property
+    def details(self) -> ReportDetails:
+        return self.work.details if self.work else ReportDetails()
+
+    @property
+    def dragging(self) -> bool:
+        return self._drag is not None
+
+    @property
+    def modified(self) -> bool:
+        return self.project is not None and self.work is not self._safe
+
+    def open(self, work: Project | Guess | None, title: str = "", path: Path | None = None, safe: bool = True) -> None:
+        """`safe`: closing it now would lose nothing."""
+        self._drag = None
+        self.history.clear()
+        self.work, self.title, self.path = work, title, path
+        self._safe = work if safe else None
+        self.opened.emit()
+        self.changed.emit()
+
+    def mark_saved(self, project: Project, path: Path) -> None:
+        """`project` is what was written, which later edits may have left behind."""
+        self._safe, self.path, self.title = project, path, path.stem
+        self.saved.emit()
+
+    def edit(self, text: str, **changes: Any) -> None:
+        """Change settings. `text` names the step in the Edit menu."""
+        self.change(text, settings=replace(self.settings, **changes))
+
+    def change(self, text: str, **changes: Any) -> None:
+        """Change parts of the work: its settings, details, plan or data."""
+        if self.work is None or all(getattr(self.work, name) == value for name, value in changes.items()):
+            return
+        after = replace(self.work, **changes)
+        if self._drag:
+            self._drag = (text, self._drag[1])
+            self._show(after)
+        else:
+            self.history.push(_Change(self, text, self.work, after))
+
+    def begin_drag(self) -> None:
+        """Until `end_drag`, edits show at once but make one undo step together."""
+        if self.work is not None and self._drag is None:
+            self._drag = ("", self.work)
+
+    def end_drag(self) -> None:
+        if self._drag is None or self.work is None:
+            return
+        (text, before), self._drag = self._drag, None
+        if all(getattr(before, part.name) == getattr(self.work, part.name) for part in fields(before)):
+            self._show(before)
+        else:
+            self.history.push(_Change(self, text, before, self.work))
+
+    def undo(self) -> None:
+        self.end_drag()
+        self.history.undo()
+
+    def redo(self) -> None:
+        self.end_drag()
+        self.history.redo()
+
+    def _show(self, work: Project | Guess) -> None:
+        self.work = work
+        self.changed.emit()

@@ -1,0 +1,111 @@
+"""What each gesture does to the Settings."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+from core.plots import Handle
+from core.settings import AUTO, EVERY_MODE, Exclusion, Settings, for_mode
+from core.study import Study, find_name
+from gui.typed import numbers_text
+
+T = TypeVar("T")
+
+
+def entry(entries: Mapping[str, T], key: str) -> T | None:
+    name = find_name(key, entries)
+    return None if name is None else entries[name]
+
+
+def with_entry(entries: Mapping[str, T], key: str, value: T | None) -> dict[str, T]:
+    """None removes the entry."""
+    changed = dict(entries)
+    name = find_name(key, entries)
+    if value is not None:
+        changed[key if name is None else name] = value
+    elif name is not None:
+        del changed[name]
+    return changed
+
+
+def with_mode_entry(entries: Mapping[str, T], modes: Sequence[str], mode: str, value: T | None) -> dict[str, T]:
+    """An entry that served every mode goes on serving the others."""
+    if for_mode(entries, mode) == value:
+        return dict(entries)
+    each = {name: own for name in modes if (own := for_mode(entries, name)) is not None}
+    return with_entry(each, mode, value)
+
+
+def options_of(settings: Settings, mode: str) -> dict[str, str]:
+    return {**settings.options.get(EVERY_MODE, {}), **(for_mode(settings.options, mode) or {})}
+
+
+def with_options(settings: Settings, modes: Sequence[str], mode: str, options: Mapping[str, str]) -> Settings:
+    if options == options_of(settings, mode):
+        return settings
+    each = {name: options if name == mode else options_of(settings, name) for name in modes}
+    return replace(settings, options={name: own for name, own in each.items() if own})
+
+
+def with_option(settings: Settings, modes: Sequence[str], mode: str, name: str, typed: str | None) -> Settings:
+    return with_options(settings, modes, mode, with_entry(options_of(settings, mode), name, typed or None))
+
+
+def with_model(settings: Settings, modes: Sequence[str], mode: str, model: str, options: Mapping[str, str]) -> Settings:
+    models = with_mode_entry(settings.models, modes, mode, None if model == AUTO else model)
+    return with_options(replace(settings, models=models), modes, mode, options)
+
+
+def with_items(settings: Settings, modes: Sequence[str], handle: Handle, items: Iterable[float]) -> Settings:
+    """The list that an option's handles stand for."""
+    return with_option(settings, modes, _mode_of(handle, modes), handle.option, numbers_text(items, ","))
+
+
+def dragged(settings: Settings, modes: Sequence[str], handle: Handle, value: float) -> Settings:
+    def put(values: Sequence[float]) -> tuple[float, ...]:
+        return (*values[: handle.index], value, *values[handle.index + 1 :])
+
+    if handle.setting == "option":
+        return with_items(settings, modes, handle, put(handle.items))
+    if handle.setting == "mission":
+        return replace(settings, missions=put(settings.missions)) if value > 0 else settings
+    mode = _mode_of(handle, modes)
+    failure = for_mode(settings.failures, mode)
+    if failure is None:
+        return settings
+    return replace(settings, failures=with_mode_entry(settings.failures, modes, mode, replace(failure, value=value)))
+
+
+def _mode_of(handle: Handle, modes: Sequence[str]) -> str:
+    return find_name(handle.mode, modes) or modes[0]
+
+
+def with_exclusions(settings: Settings, added: Iterable[Exclusion]) -> Settings:
+    """Leaving the same thing out again only changes its reason."""
+    by_place = {(each.unit, each.time, each.mode): each for each in (*settings.exclusions, *added)}
+    return replace(settings, exclusions=tuple(by_place.values()))
+
+
+def carried_over(settings: Settings, study: Study) -> Settings:
+    """For data read anew: without the entries for columns and modes that are gone, which no editor could reach."""
+    stresses = [stress.column for stress in study.stresses]
+    modes = [EVERY_MODE, *study.mode_names]
+
+    def known(entries: Mapping[str, T], names: Sequence[str]) -> dict[str, T]:
+        return {key: value for key, value in entries.items() if find_name(key, names) is not None}
+
+    profile_holds = stresses and all(known(row.stress, stresses) == row.stress for row in settings.profile)
+    hold_out = settings.hold_out
+    return replace(
+        settings,
+        failures={} if study.kind == "lives" else known(settings.failures, modes),
+        directions=known(settings.directions, modes),
+        initials=known(settings.initials, modes),
+        models=known(settings.models, modes),
+        options=known(settings.options, modes),
+        use=known(settings.use, stresses),
+        laws=known(settings.laws, stresses),
+        profile=settings.profile if profile_holds else (),
+        compare=settings.compare and find_name(settings.compare, study.labels),
+        hold_out=hold_out if hold_out and find_name(hold_out.column, [*stresses, *study.labels]) else None,
+    )

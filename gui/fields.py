@@ -1,0 +1,191 @@
+"""Editors of single values. They report only what the user did, never what the program set."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence, QStandardItemModel, QWheelEvent
+from PySide6.QtWidgets import QApplication, QComboBox, QLineEdit, QSizePolicy, QStyledItemDelegate
+
+from gui.typed import number_text, numbers_text, parse_number, parse_numbers
+from gui.widgets import Text, em, set_role, tip
+
+
+class Message(Text):
+    """What stands beside a field: an error, or a friendly prompt."""
+
+    def __init__(self) -> None:
+        super().__init__(role="error", wrap=True)
+        self.hide()
+
+    def tell(self, text: str, prompt: bool = False) -> None:
+        set_role(self, "prompt" if prompt else "error")
+        self.say(text)
+
+
+class Field(QLineEdit):
+    """Text that takes effect on Enter or on leaving. What cannot be read is refused, and the old value returns."""
+
+    def __init__(self, name: str, on_edit: Callable[[Any], object], placeholder: str = "") -> None:
+        super().__init__(placeholderText=placeholder)
+        self.setAccessibleName(name)
+        self.setAcceptDrops(False)
+        self.refusal = Message()
+        self._on_edit = on_edit
+        self._shown = ""
+        self.editingFinished.connect(self.commit)
+
+    def read(self, text: str) -> Any:
+        """The value; raises ValueError with what was expected."""
+        return text
+
+    def write(self, value: Any) -> str:
+        return str(value or "")
+
+    def show_value(self, value: Any) -> None:
+        text = self.write(value)
+        if text != self._shown:
+            self._shown = text
+            self.setText(text)
+            self.setCursorPosition(len(text) if self.hasFocus() else 0)
+            self.refusal.hide()
+
+    def commit(self) -> None:
+        text = self.text().strip()
+        if text == self._shown:
+            return
+        try:
+            value = self.read(text)
+        except ValueError as error:
+            self.setText(self._shown)
+            self.selectAll()
+            self.refusal.tell(f"“{text[:40]}” was not taken. {error}")
+            return
+        self._shown = self.write(value)
+        self.setText(self._shown)
+        self.refusal.hide()
+        self._on_edit(value)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            typing = self.text() != self._shown
+            if not typing and any(map(event.matches, (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo))):
+                event.ignore()  # they belong to the document
+                return False
+            if typing and event.key() == Qt.Key.Key_Escape:
+                event.accept()
+                return True
+        return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape and self.text() != self._shown:
+            self.setText(self._shown)
+        else:
+            super().keyPressEvent(event)
+
+    def sizeHint(self) -> QSize:
+        return QSize(em(6), super().sizeHint().height())
+
+
+class NumberField(Field):
+    """Empty means None, unless `required`. A `fraction` may be typed as a percentage; a `whole` number is an int."""
+
+    def __init__(
+        self,
+        name: str,
+        on_edit: Callable[[Any], object],
+        placeholder: str = "",
+        *,
+        whole: bool = False,
+        fraction: bool = False,
+        required: bool = False,
+    ) -> None:
+        super().__init__(name, on_edit, placeholder)
+        self.unit = ""  # may be typed after the number
+        self._whole, self._fraction, self._required = whole, fraction, required
+
+    def read(self, text: str) -> float | None:
+        if not text and not self._required:
+            return None
+        percent = self._fraction and text.endswith("%")
+        expected = "a whole number, such as 12" if self._whole else "a number, such as 0.5 or 80000"
+        try:
+            value = parse_number(text.removesuffix("%" if percent else self.unit))
+        except ValueError:
+            raise ValueError(f"Type {expected}.") from None
+        if self._whole and not (value.is_integer() and 0 <= value < 1e12):
+            raise ValueError(f"Type {expected}.")
+        return int(value) if self._whole else float(number_text(value / 100)) if percent else value
+
+    def write(self, value: float | None) -> str:
+        return number_text(value)
+
+
+class ListField(Field):
+    def read(self, text: str) -> tuple[float, ...]:
+        try:
+            return parse_numbers(text)
+        except ValueError:
+            raise ValueError("Type numbers with semicolons between them, such as 2; 5; 20.") from None
+
+    def write(self, value: Iterable[float]) -> str:
+        return numbers_text(value)
+
+
+def commit_typing() -> None:
+    """Let what is typed but not yet entered take effect, before a command acts on the work."""
+    if isinstance(field := QApplication.focusWidget(), Field):
+        field.commit()
+
+
+@dataclass(frozen=True)
+class Item:
+    value: Any
+    text: str
+    hint: str = ""
+    enabled: bool = True
+
+
+class Choice(QComboBox):
+    def __init__(self, name: str, on_edit: Callable[[Any], object], items: Iterable[Item] = ()) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setItemDelegate(QStyledItemDelegate(self))
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMaxVisibleItems(20)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(4)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self.items: list[Item] = []
+        self.offer(items)
+        self.activated.connect(lambda: on_edit(self.value))
+
+    @property
+    def value(self) -> Any:
+        return self.items[self.currentIndex()].value if self.currentIndex() >= 0 else None
+
+    def offer(self, items: Iterable[Item]) -> None:
+        items = list(items)
+        if items == self.items:
+            return
+        kept, self.items = self.value, items
+        self.clear()
+        self.addItems([item.text for item in items])
+        model = self.model()
+        assert isinstance(model, QStandardItemModel)
+        for index, item in enumerate(items):
+            model.item(index).setEnabled(item.enabled)
+            model.item(index).setToolTip(tip(item.hint))
+        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + em(2), em(64)))
+        self.show_value(kept if any(item.value == kept for item in items) else items[0].value if items else None)
+
+    def show_value(self, value: Any) -> None:
+        index = next((index for index, item in enumerate(self.items) if item.value == value), -1)
+        self.setCurrentIndex(index)
+        self.setPlaceholderText("" if value is None else str(value))
+        if index >= 0 and any(item.hint for item in self.items):
+            self.setToolTip(tip(self.items[index].hint))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # scrolling past a choice must not change it

@@ -1,0 +1,91 @@
+"""An unexpected error is logged and explained calmly, and the work goes on."""
+
+import faulthandler
+import platform
+import sys
+import traceback
+from contextlib import suppress
+from datetime import datetime
+from importlib import metadata
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QObject, Qt, QUrl, Signal, Slot, qVersion
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QApplication, QWidget
+
+from gui.dialogs import ask
+from gui.preferences import home
+
+LARGEST_LOG_BYTES = 1_000_000
+
+
+def version() -> str:
+    try:
+        return metadata.version("wearline")
+    except metadata.PackageNotFoundError:
+        return "from source"
+
+
+def log_file() -> Path:
+    return home() / "wearline.log"
+
+
+def show_log_folder() -> None:
+    QDesktopServices.openUrl(QUrl.fromLocalFile(str(home())))
+
+
+def log_hard_crashes() -> None:
+    """A crash below Python leaves its trace in the log too."""
+    with suppress(OSError):
+        home().mkdir(parents=True, exist_ok=True)
+        if log_file().exists() and log_file().stat().st_size > LARGEST_LOG_BYTES:
+            log_file().replace(home() / "wearline.old.log")
+        faulthandler.enable(log_file().open("a"))
+
+
+class Mishaps(QObject):
+    happened = Signal(str)
+
+    def __init__(self, window: QWidget) -> None:
+        super().__init__(window)
+        self._window = window
+        self._showing = False
+        self._last = ""
+        self.happened.connect(self._explain, Qt.ConnectionType.QueuedConnection)  # it may come in mid-paint
+
+    def install(self) -> None:
+        sys.excepthook = self.report
+
+    def report(self, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        if issubclass(kind, KeyboardInterrupt):
+            QApplication.exit(130)
+            return
+        system = f"Wearline {version()}, Python {platform.python_version()}, Qt {qVersion()}, {platform.platform()}"
+        text = f"{system}\n{''.join(traceback.format_exception(kind, error, trace))}"
+        if text == self._last and self._showing:
+            return
+        self._last = text
+        with suppress(OSError):
+            home().mkdir(parents=True, exist_ok=True)
+            with log_file().open("a", encoding="utf-8", errors="backslashreplace") as log:
+                log.write(f"{datetime.now():%Y-%m-%d %H:%M:%S} {text}\n")
+        self.happened.emit(text)
+
+    @Slot(str)
+    def _explain(self, details: str) -> None:
+        if self._showing:
+            return
+        self._showing = True
+        box = ask(
+            QApplication.activeModalWidget() or self._window,
+            "Wearline met an error that it did not expect, and could not finish its last step.\n\n"
+            "Your data and settings are unharmed. You can undo the step, save and go on.\n\n"
+            f"The details are in {log_file()}. Please send that file to whoever gave you Wearline.",
+            {"Show the log": show_log_folder, "Go on": None},
+            details,
+        )
+        box.finished.connect(self._dismissed)
+
+    def _dismissed(self) -> None:
+        self._showing = False

@@ -1,0 +1,62 @@
+"""The stage, the bar and the Cancel button of whichever job is running."""
+
+from functools import partial
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QProgressBar, QWidget
+
+from gui.jobs import JobRunner
+from gui.widgets import Button, Line, em, row
+
+PATIENCE_MS = 200  # shorter jobs would only flicker
+STEPS = 1000
+
+
+class ProgressStrip(QWidget):
+    cancelled = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.stage = Line(role="muted")
+        self.bar = QProgressBar(textVisible=False)
+        self.bar.setProperty("role", "thin")
+        self.bar.setFixedWidth(em(12))
+        self.cancel_button = Button("Cancel", self.cancel, "link", "Stop this work (Esc)")
+        row(self.stage, self.bar, self.cancel_button, on=self, spacing=8)
+        self._reports: dict[JobRunner, tuple[str, float | None]] = {}
+        self._patience = QTimer(self, singleShot=True, interval=PATIENCE_MS)
+        self._patience.timeout.connect(self.show)
+        self.hide()
+
+    def watch(self, runner: JobRunner) -> None:
+        runner.busy_changed.connect(partial(self._busy_changed, runner))
+        runner.progressed.connect(partial(self._progressed, runner))
+        self._busy_changed(runner, runner.busy)
+
+    def cancel(self) -> None:
+        """Stop the job that is shown: the one that began last."""
+        if self._reports:
+            next(reversed(self._reports)).cancel()
+            self.cancelled.emit()
+
+    def _busy_changed(self, runner: JobRunner, busy: bool) -> None:
+        self._reports.pop(runner, None)
+        if busy:
+            self._progressed(runner, "Working", None)
+            if not self._patience.isActive():
+                self._patience.start()
+        elif self._reports:
+            self._show_report()
+        else:
+            self._patience.stop()
+            self.hide()
+
+    def _progressed(self, runner: JobRunner, stage: str, fraction: float | None) -> None:
+        self._reports[runner] = (stage, fraction)
+        self._show_report()
+
+    def _show_report(self) -> None:
+        stage, fraction = next(reversed(self._reports.values()))
+        self.stage.setText(stage)
+        self.bar.setRange(0, 0 if fraction is None else STEPS)
+        self.bar.setValue(round(STEPS * (fraction or 0)))

@@ -1,0 +1,229 @@
+"""Small widgets that every page uses. All of them show text as it is, never as markup."""
+
+import html
+from collections.abc import Callable, Iterator
+
+from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtGui import QFont, QHelpEvent, QKeyEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import (
+    QApplication,
+    QBoxLayout,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QScrollArea,
+    QSizePolicy,
+    QToolButton,
+    QToolTip,
+    QVBoxLayout,
+    QWidget,
+)
+
+from core.presentation import GLOSSARY
+from gui.theme import icon
+
+
+def tip(text: str) -> str:
+    """A tooltip that wraps, and takes nothing in the text for markup."""
+    return f"<qt>{html.escape(text).replace(chr(10), '<br>')}</qt>" if text else ""
+
+
+def term_tip(*terms: str) -> str:
+    return tip("\n\n".join(f"{term}: {GLOSSARY[term]}" for term in terms if term in GLOSSARY))
+
+
+def literal(text: str) -> str:
+    """For buttons and menus, where a lone & would mark a key."""
+    return text.replace("&", "&&")
+
+
+def set_role(widget: QWidget, role: str) -> None:
+    """Choose the widget's look in the style sheet."""
+    if (widget.property("role") or "") != role:
+        widget.setProperty("role", role)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+
+
+def scaled_font(scale: float, bold: bool = False) -> QFont:
+    font = QApplication.font()
+    font.setPointSizeF(font.pointSizeF() * scale)
+    font.setWeight(QFont.Weight.DemiBold if bold else QFont.Weight.Normal)
+    return font
+
+
+def em(count: float) -> int:
+    """A length that grows with the system's font."""
+    return round(count * QApplication.font().pointSizeF() * 4 / 3)
+
+
+class Text(QLabel):
+    def __init__(self, text: str = "", role: str = "", wrap: bool = False, term: str = "") -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setText(text)
+        self.setProperty("role", role)
+        self.setWordWrap(wrap)
+        self.setToolTip(term_tip(term))
+        if wrap:
+            self.setMinimumWidth(em(3))  # one long word must not widen the window
+
+    def say(self, text: str) -> None:
+        """Show the text, and take no room without one."""
+        self.setText(text)
+        self.setVisible(bool(text))
+
+
+class Line(Text):
+    """One line, cut short with an ellipsis where it has no room; the tooltip then has it whole."""
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(min(em(2), self.sizeHint().width()), self.fontMetrics().height())
+
+    def sizeHint(self) -> QSize:
+        return QSize(self.fontMetrics().horizontalAdvance(self.text()) + 2, self.fontMetrics().height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
+        with QPainter(self) as painter:
+            painter.setPen(self.palette().color(self.foregroundRole()))
+            painter.drawText(self.rect(), self.alignment() | Qt.TextFlag.TextSingleLine, text)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and self.sizeHint().width() > self.width() + 2:
+            QToolTip.showText(event.globalPos(), tip(self.text()), self)
+            return True
+        return super().event(event)
+
+
+class Button(QPushButton):
+    """Enter presses it when it has the focus, in a window as in a dialog."""
+
+    def __init__(self, text: str, on_click: Callable[[], object] | None = None, role: str = "", hint: str = "") -> None:
+        super().__init__(text)
+        self.setProperty("role", role)
+        self.setToolTip(tip(hint))
+        self.setAutoDefault(False)
+        if role in ("link", "tile"):
+            self.setCursor(Qt.CursorShape.PointingHandCursor)
+        if role == "link":
+            self.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Fixed)
+            self.setMinimumWidth(em(2))
+        if on_click:
+            self.clicked.connect(lambda: on_click())
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.click()
+        else:
+            super().keyPressEvent(event)
+
+
+def icon_button(name: str, hint: str, on_click: Callable[[], object]) -> QToolButton:
+    button = QToolButton()
+    button.setIcon(icon(name))
+    button.setToolTip(tip(hint))
+    button.setAccessibleName(hint)
+    button.clicked.connect(lambda: on_click())
+    return button
+
+
+def frame(role: str) -> QFrame:
+    made = QFrame()
+    made.setProperty("role", role)
+    if role == "rule":
+        made.setFixedHeight(1)
+    return made
+
+
+def _fill(layout: QBoxLayout, parts: tuple[QWidget | QLayout | None, ...], spacing: int, margin: int) -> None:
+    layout.setSpacing(spacing)
+    layout.setContentsMargins(margin, margin, margin, margin)
+    for part in parts:
+        if part is None:
+            layout.addStretch(1)
+        elif isinstance(part, QLayout):
+            layout.addLayout(part)
+        else:
+            layout.addWidget(part)
+
+
+def row(*parts: QWidget | QLayout | None, on: QWidget | None = None, spacing: int = 6, margin: int = 0) -> QHBoxLayout:
+    """Side by side; None stands for a stretch."""
+    layout = QHBoxLayout(on) if on else QHBoxLayout()
+    _fill(layout, parts, spacing, margin)
+    return layout
+
+
+def column(
+    *parts: QWidget | QLayout | None, on: QWidget | None = None, spacing: int = 6, margin: int = 0
+) -> QVBoxLayout:
+    layout = QVBoxLayout(on) if on else QVBoxLayout()
+    _fill(layout, parts, spacing, margin)
+    return layout
+
+
+def boxed(layout: QLayout) -> QWidget:
+    """A layout that can be hidden as one."""
+    box = QWidget()
+    box.setLayout(layout)
+    return box
+
+
+def empty_layout(layout: QLayout) -> None:
+    while (item := layout.takeAt(0)) is not None:
+        if (widget := item.widget()) is not None:
+            widget.hide()
+            widget.deleteLater()
+        elif (inner := item.layout()) is not None:
+            empty_layout(inner)
+
+
+def scrolling(content: QWidget) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setWidget(content)
+    content.setAutoFillBackground(False)
+    area.viewport().setAutoFillBackground(False)
+    return area
+
+
+def focus_order(layout: QLayout | None) -> Iterator[QWidget]:
+    """What takes the focus, in reading order rather than in the order of its making."""
+    for index in range(layout.count() if layout else 0):
+        item = layout.itemAt(index) if layout else None
+        if item is None:
+            continue
+        widget = item.widget()
+        if widget is None:
+            yield from focus_order(item.layout())
+            continue
+        if widget.focusPolicy() & Qt.FocusPolicy.TabFocus:
+            yield widget
+        inner = widget.widget() if isinstance(widget, QScrollArea) else widget
+        yield from focus_order(inner.layout() if inner else None)
+
+
+class Fold(QWidget):
+    """A heading that shows or hides what is below it."""
+
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self.button = Button(title, role="fold")
+        self.button.setCheckable(True)
+        self.summary = Line(role="muted")
+        self.inside = column()
+        self.body = boxed(self.inside)
+        column(row(self.button, None, self.summary), self.body, on=self, spacing=4)
+        self.button.toggled.connect(self.set_open)
+        self.set_open(False)
+
+    def set_open(self, is_open: bool) -> None:
+        self.button.setChecked(is_open)
+        self.button.setIcon(icon("down" if is_open else "right"))
+        self.body.setVisible(is_open)
+        self.summary.setVisible(not is_open)

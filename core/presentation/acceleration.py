@@ -7,6 +7,7 @@ from core.plots import Axis, Band, Figure, Layer, Line, Points, Rule, Table
 from core.presentation import drawing, tables, words
 from core.presentation.drawing import Shades
 from core.presentation.numbers import NOTHING, as_given, number, show
+from core.presentation.record import tested_levels
 from core.presentation.values import Section
 from core.study import Quantity
 
@@ -42,7 +43,8 @@ def _life_figure(result: Result, mode: ModeResult, line: LifeLine) -> Figure:
         layers.append(Band(line.values, line.b10_lower, upper, label=f"Bounds ({words.bounds_tag(result.bounds)})"))
     layers += [Line(line.values, b50, "muted", "B50", "dash"), Line(line.values, b10, label="B10", bold=True)]
 
-    shades, levels = Shades.of_sample(sample), np.array(Shades.of_sample(sample).representatives(_tested(mode)))
+    shades = Shades.of_sample(sample)
+    levels = np.array(shades.representatives(np.array(tested_levels(mode))))
     tested, first = np.unique(sample.levels[levels, line.stress], return_index=True)
     order = np.argsort(line.values)
     on_line = np.exp(np.interp(tested, line.values[order], np.log(b10[order])))
@@ -70,12 +72,6 @@ def _life_figure(result: Result, mode: ModeResult, line: LifeLine) -> Figure:
         tuple(layers),
         f"Points mark the tested levels on the fitted line.{others}{profile}",
     )
-
-
-def _tested(mode: ModeResult) -> np.ndarray:
-    """The levels at which units aged: a destructive test's baseline readings are at none."""
-    design = mode.sample.design
-    return np.unique(design.level[design.time > 0])
 
 
 def _coefficients(result: Result, mode: ModeResult) -> Table:

@@ -3,12 +3,14 @@
 import numpy as np
 
 from core.acceleration import Covariate, describe
-from core.digits import counted, with_unit
+from core.digits import counted, listed, plain, with_unit
 from core.planning.results import Cell, Plan, PlanResult, Sweep
 from core.plots import Axis, Figure, Layer, Line, Rule, Table
 from core.presentation import drawing, tables, words
 from core.presentation.numbers import NOTHING, as_given, number, rounded_down, rounded_up, share
-from core.presentation.values import Section
+from core.presentation.values import Headline, KeyFigure, Section
+from core.settings import for_mode
+from core.study import find_name
 
 
 def plan_section(plan_result: PlanResult) -> Section:
@@ -28,13 +30,8 @@ def condition_words(plan_result: PlanResult, cell: Cell) -> str:
 
 def plan_sentences(plan_result: PlanResult) -> list[str]:
     """The advice, what it will achieve, and what it rests on."""
-    best, request, unit = plan_result.best, plan_result.request, plan_result.time_quantity.unit
-    cells = [f"{counted(cell.units, 'unit')} at {condition_words(plan_result, cell)}" for cell in best.cells]
-    advice = (
-        f"Test {'; '.join(cells)}. Run for {as_given(request.duration, unit)}, "
-        f"with {counted(request.inspections, 'inspection')}."
-    )
-    b10 = f"B10{f' at {plan_result.use}' if plan_result.use else ''}"
+    best = plan_result.best
+    b10 = f"B10{_in_use(plan_result)}"
     if best.precision is None:
         outcome = f"Even this plan will give no bound on {b10}. Add units, time or stress."
     else:
@@ -44,14 +41,88 @@ def plan_sentences(plan_result: PlanResult) -> list[str]:
         )
     if best.chance is not None:
         outcome += f" The chance that the test demonstrates {_requirement(plan_result)} is {_chance(best)}."
-    source = "the pilot fit" if plan_result.from_pilot else "the guessed parameters"
-    basis = f"All this takes {source} as the truth, with a B10 of {with_unit(number(plan_result.b10), unit)}."
-    return [advice, outcome, basis]
+    return [_advice(plan_result), outcome, _premise(plan_result)]
+
+
+def plan_headline(plan_result: PlanResult) -> Headline:
+    best, unit = plan_result.best, plan_result.time_quantity.unit
+    bound = _likely_bound(plan_result, best)
+    figures = [
+        KeyFigure("Precision", _precision(best), f"even plan: {_precision(plan_result.even)}", term="Precision"),
+        KeyFigure(
+            "Assumed B10 life", with_unit(number(plan_result.b10), unit), f"from {_source(plan_result)}", term="B10"
+        ),
+        KeyFigure(
+            "Likely lower bound on B10",
+            bound if bound == NOTHING else with_unit(bound, unit),
+            f"at {words.confidence(plan_result.settings.confidence)} confidence",
+            term="Lower bound",
+        ),
+    ]
+    if best.chance is not None:
+        chance = KeyFigure("Chance of demonstrating", _chance(best), _requirement(plan_result), term="Demonstrated")
+        figures = [figures[0], figures[2], chance]
+    bounds = f"The bounds are {_confidence(plan_result)}. {_premise(plan_result)}"
+    return Headline(None, "Best plan", _advice(plan_result), f"B10{_in_use(plan_result)}", tuple(figures), bounds)
+
+
+def plan_basis(plan_result: PlanResult) -> list[tuple[str, str]]:
+    """The schedule, and all that the plan takes for granted."""
+    settings, unit = plan_result.settings, plan_result.time_quantity.unit
+    times = [plain(float(time), 4) for time in plan_result.times]
+    ranges = [
+        f"{Covariate(column, quantity, '').show(low)} to {as_given(high, quantity.unit)}"
+        for name, (low, high) in plan_result.request.ranges.items()
+        if (column := find_name(name, plan_result.stresses)) and (quantity := plan_result.stresses[column])
+    ]
+    limits = [
+        words.within_mode(words.threshold_label(failure, quantity), mode)
+        for mode, quantity in plan_result.value_quantities.items()
+        if (failure := for_mode(settings.failures, mode))
+    ]
+    facts = {
+        "Inspections": with_unit("; ".join(times if len(times) <= 14 else [*times[:4], "…", times[-1]]), unit),
+        "Allowed": "; ".join(ranges),
+        "Failure": "; ".join(limits),
+        "Model": "; ".join(dict.fromkeys(model.description for model in plan_result.models)),
+        "Given": ", ".join(f"{name}={as_given(value)}" for name, value in settings.fixed.items()),
+    }
+    return [(name, text) for name, text in facts.items() if text]
+
+
+def _advice(plan_result: PlanResult) -> str:
+    request, unit = plan_result.request, plan_result.time_quantity.unit
+    cells = [
+        f"{counted(cell.units, 'unit')} at {condition_words(plan_result, cell)}" for cell in plan_result.best.cells
+    ]
+    return (
+        f"Test {'; '.join(cells) if len(plan_result.stresses) > 1 else listed(cells, len(cells))}. "
+        f"Run for {as_given(request.duration, unit)}, with {counted(request.inspections, 'inspection')}."
+    )
+
+
+def _premise(plan_result: PlanResult) -> str:
+    b10 = with_unit(number(plan_result.b10), plan_result.time_quantity.unit)
+    return f"All this takes {_source(plan_result)} as the truth, with a B10 of {b10}."
+
+
+def _source(plan_result: PlanResult) -> str:
+    return "the pilot fit" if plan_result.from_pilot else "the guessed parameters"
+
+
+def _in_use(plan_result: PlanResult) -> str:
+    return words.at_condition(plan_result.use, plan_result.settings)
+
+
+def _likely_bound(plan_result: PlanResult, plan: Plan) -> str:
+    if not plan.precision or not np.isfinite(plan_result.b10):
+        return NOTHING
+    return rounded_down(plan_result.b10 / plan.precision, 3)
 
 
 def _confidence(plan_result: PlanResult) -> str:
     settings = plan_result.settings
-    return f"{words.confidence(settings.confidence)} {'two' if settings.two_sided else 'one'}-sided, approximate"
+    return f"{words.confidence(settings.confidence)} {words.sides(settings.two_sided)}, approximate"
 
 
 def _requirement(plan_result: PlanResult) -> str:
@@ -84,16 +155,10 @@ def plan_table(plan_result: PlanResult) -> Table:
         count = sum(cell.units for cell in plan.cells if condition_words(plan_result, cell) == condition)
         return f"{count:,}" if count else ""
 
-    def bound(plan: Plan) -> str:
-        return (
-            rounded_down(plan_result.b10 / plan.precision, 3)
-            if plan.precision and np.isfinite(plan_result.b10)
-            else NOTHING
-        )
-
     rows = [(f"Units at {name}", *(units_at(plan, name) for plan in plans.values())) for name in conditions]
     rows.append(("Precision", *map(_precision, plans.values())))
-    rows.append((words.timed("Likely lower bound on B10", plan_result.time_quantity), *map(bound, plans.values())))
+    bounds = (_likely_bound(plan_result, plan) for plan in plans.values())
+    rows.append((words.timed("Likely lower bound on B10", plan_result.time_quantity), *bounds))
     if any(plan.chance is not None for plan in plans.values()):
         rows.append(("Chance of demonstrating", *map(_chance, plans.values())))
     headers = ("Plan", *plans)

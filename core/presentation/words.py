@@ -1,14 +1,22 @@
 """Phrases that several views share."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from core.analysis.results import BoundsNote, Result
 from core.digits import counted, plain, with_unit
+from core.models.options import typed
 from core.presentation.numbers import as_given
-from core.settings import Failure
+from core.settings import Failure, Settings
 from core.study import Quantity, Study
 
 
 def confidence(level: float) -> str:
     return f"{plain(100 * level, 10)}%"
+
+
+def sides(two_sided: bool) -> str:
+    return "two-sided" if two_sided else "one-sided"
 
 
 def has_bounds(note: BoundsNote) -> bool:
@@ -23,18 +31,24 @@ def bounds_sentence(note: BoundsNote) -> str:
     if note.method == "none":
         return "No bounds were asked for: these are estimates alone."
     level = confidence(note.confidence)
-    sides = f"Bounds are two-sided at {level}" if note.two_sided else f"Each bound is one-sided at {level}"
+    reach = f"Bounds are two-sided at {level}" if note.two_sided else f"Each bound is one-sided at {level}"
     method = note.description.strip().rstrip(".")
     if note.method not in method.casefold():
         method = f"{note.method}, {method}" if method else note.method
     provisional = "Provisional bounds, not yet calibrated. " if note.provisional else ""
-    return f"{provisional}{sides} confidence. Method: {method}.{failures}"
+    return f"{provisional}{reach} confidence. Method: {method}.{failures}"
 
 
 def bounds_tag(note: BoundsNote) -> str:
     """The same in a few words, for a legend or a caption."""
-    sides = "two-sided" if note.two_sided else "one-sided"
-    return f"{confidence(note.confidence)} {sides}, {'provisional' if note.provisional else note.method}"
+    return (
+        f"{confidence(note.confidence)} {sides(note.two_sided)}, {'provisional' if note.provisional else note.method}"
+    )
+
+
+def forecast_tag(note: BoundsNote) -> str:
+    """A unit's bounds come from the spread of its future path and of the estimates, whatever the other bounds are."""
+    return f"{confidence(note.confidence)} {sides(note.two_sided)}, predictive"
 
 
 def bounds_caption(note: BoundsNote) -> str:
@@ -53,10 +67,14 @@ def sentences(*parts: str) -> str:
 
 
 def in_use(result: Result) -> str:
-    """ " at 40 °C", to follow a noun; nothing where the study has no stress."""
-    if result.settings.profile:
+    return at_condition(result.use, result.settings)
+
+
+def at_condition(use: str, settings: Settings) -> str:
+    """Words to follow a noun, with a space before them; nothing where the study has no stress."""
+    if settings.profile:
         return " under the use profile"
-    return f" at {result.use}" if result.use else ""
+    return f" at {use}" if use else ""
 
 
 def time_text(study: Study, time: float) -> str:
@@ -70,6 +88,15 @@ def timed(name: str, time_quantity: Quantity) -> str:
 
 def of_mode(title: str, mode: str) -> str:
     return f"{title}: {mode}" if mode else title
+
+
+def within_mode(name: str, mode: str) -> str:
+    return f"{mode}: {name}" if mode else name
+
+
+def options(chosen: Mapping[str, Any]) -> str:
+    """As they would be typed."""
+    return ", ".join(f"{name}={typed(value)}" for name, value in chosen.items())
 
 
 def life_label(key: str) -> str:

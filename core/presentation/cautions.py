@@ -1,0 +1,22 @@
+"""A few words that head each kind of caution, for a reader who skims."""
+
+from core.errors import Caution
+
+_TITLES = {
+    "no-trend": "No clear drift",
+    "extrapolation": "Far beyond the test",
+    "unit-spread": "Units differ more than the model allows",
+    "outlier-unit": "One unit stands apart",
+    "acceleration-misfit": "The stress law is in doubt",
+    "models-disagree": "Models disagree",
+    "contradicts-failures": "The model contradicts the test",
+    "both-directions": "Units drift both ways",
+    "few-failures": "Few failures",
+    "weakly-identified": "Weakly determined",
+    "assumed-start": "Start not measured",
+    "failed-validation": "The model failed its validation",
+}
+
+
+def caution_title(caution: Caution) -> str:
+    return _TITLES.get(caution.code) or caution.code.replace("-", " ").capitalize()

@@ -1,0 +1,171 @@
+"""What was tested and what was chosen, so that an engineer can repeat the work."""
+
+import numpy as np
+
+from core import VERSION
+from core.analysis.results import ModeResult, Result
+from core.digits import counted, listed, plain
+from core.plots import Table
+from core.presentation import tables, words
+from core.presentation.numbers import NOTHING, as_given
+from core.settings import AUTO, Exclusion, for_mode
+from core.study import Study
+
+Facts = list[tuple[str, str]]
+
+_KINDS = {"paths": "", "destructive": ", each destroyed by its one reading", "lives": ""}
+_MOST_LEVELS_NAMED, _MOST_MODES_NAMED = 6, 3
+
+
+def basis(result: Result) -> Facts:
+    """What the answer rests on, in a few lines."""
+    modes = result.modes
+    facts = [("Test", _test_words(result))]
+    rules = [rule for mode in modes if (rule := failure_rule(mode))]
+    if len(rules) > _MOST_MODES_NAMED:
+        rules = [f"the first of {len(rules)} measured characteristics reaches its limit"]
+    if rules:
+        sudden = any(mode.fitted and mode.fitted.model.uses_hard_failures for mode in modes)
+        facts.append(("Failure", words.sentence(", or ".join([*rules, *["the unit fails suddenly"] * sudden]))))
+    if result.settings.profile:
+        facts.append(("Use", words.sentence(use_words(result))))
+    if models := [mode.model for mode in modes if mode.model]:
+        names = [models[0].description] if len(modes) == 1 else list(dict.fromkeys(model.title for model in models))
+        facts.append(("Model", words.sentence("; ".join(names))))
+    return facts
+
+
+def _test_words(result: Result) -> str:
+    study, sample, exclusions = result.study, result.modes[0].sample, result.settings.exclusions
+    levels = [sample.level_name(level) for level in tested_levels(result.modes[0])]
+    where = ""
+    if study.stresses:
+        many = len(levels) > _MOST_LEVELS_NAMED or (len(study.stresses) > 1 and len(levels) > 1)
+        where = f" {'stepped through' if sample.design.stepped else 'at'} "
+        where += f"{len(levels):,} stress levels" if many else listed(levels, _MOST_LEVELS_NAMED)
+    longest = max(float(study.time.max()), float(study.events.time.max(initial=0)) if study.events else 0)
+    span = f"for up to {words.time_text(study, float(f'{longest:.6g}'))}"
+    readings = f", with {counted(result.reading_count, 'reading')}" if study.kind == "paths" else _KINDS[study.kind]
+    states = result.units.status if result.units else ()
+    failed = f"{states.count('failed') or 'None'} failed during the test." if study.kind != "destructive" else ""
+    single = sum(item.time is not None for item in exclusions)
+    counts = {"unit": states.count("left out"), "reading": single}
+    left_out = " and ".join(counted(count, noun) for noun, count in counts.items() if count)
+    return words.sentences(
+        f"{counted(max(result.unit_count, len(states)), 'unit')}{where} {span}{readings}.",
+        failed if states else "",
+        f"Left out: {left_out}." if left_out else "",
+        f"Held out to test the model: {counted(states.count('held out'), 'unit')}." if "held out" in states else "",
+        "The data are simulated." if study.simulated else "",
+    )
+
+
+def tested_levels(mode: ModeResult) -> list[int]:
+    """The levels at which units aged: a destructive test's baseline readings are at none."""
+    design = mode.sample.design
+    return np.flatnonzero(np.bincount(design.level[design.time > 0])).tolist()
+
+
+def failure_rule(mode: ModeResult) -> str:
+    failure, sample = mode.target.failure, mode.sample
+    return words.failure_words(failure, sample.quantity, sample.sign) if failure else ""
+
+
+def use_words(result: Result) -> str:
+    if not result.profile:
+        return result.use or "as in the test"
+    parts = [f"{plain(100 * part.time_share, 4)}% at {part.condition}" for part in result.profile]
+    off = 1 - sum(part.time_share for part in result.profile)
+    if len(parts) > _MOST_LEVELS_NAMED:
+        parts = [f"{len(parts):,} conditions"]
+    return "; ".join([*parts, *[f"{plain(100 * off, 4)}% switched off"] * (off > 1e-9)])
+
+
+def excluded_name(study: Study, item: Exclusion) -> str:
+    when = "" if item.time is None else f" at {words.time_text(study, item.time)}"
+    return f"{item.unit}{when}{f' ({item.mode})' if item.mode else ''}"
+
+
+def level_table(result: Result, mode: ModeResult) -> Table:
+    """What entered the fit, level by level."""
+    sample, design, units = mode.sample, mode.sample.design, result.units
+    failed = np.isfinite(units.failed_at[sample.ids]) if units else np.zeros(len(sample.ids), bool)
+    # A destructive test's baseline units never saw their nominal stress.
+    level = np.where(design.time > 0, design.level, -1)
+
+    def row(index: int) -> dict[str, str]:
+        rows = level == index
+        cells = {
+            "Test level": "Unaged" if index < 0 else sample.level_name(index) or "As tested",
+            "Units": f"{len(np.unique(design.unit[rows])):,}",
+            "Readings after time 0": f"{int(design.replicates[rows].sum()):,}" if sample.kind == "paths" else "",
+            words.timed("Longest time", sample.time_quantity): plain(float(design.time[rows].max())),
+            "Failed": "" if sample.kind == "destructive" else f"{int(failed[design.unit_level == index].sum()):,}",
+        }
+        return {header: cell for header, cell in cells.items() if cell}
+
+    found = [row(int(index)) for index in np.unique(level)]
+    headers = tuple(found[0])
+    unread = len(sample.hard_failures.extra_names) if sample.hard_failures else 0
+    caption = words.sentences(
+        "A unit counts at each level that it passed through, and its failure at the last." if design.stepped else "",
+        f"Not counted here: {counted(unread, 'unit')} with no reading after time 0." if unread else "",
+    )
+    rows = [tuple(cells.values()) for cells in found]
+    return Table(f"levels:{mode.name}", "Units in the fit", headers, rows, tables.numeric_after(1, headers), caption)
+
+
+def exclusion_table(result: Result) -> Table | None:
+    rows = [
+        (
+            item.unit,
+            words.sentences(
+                "whole unit" if item.time is None else f"reading at {words.time_text(result.study, item.time)}",
+                f"({item.mode})" if item.mode else "",
+            ),
+            item.reason or "No reason was given.",
+        )
+        for item in result.settings.exclusions
+    ]
+    return Table("exclusions", "Left out", ("Unit", "What", "Reason"), rows, (False,) * 3) if rows else None
+
+
+def settings_used(result: Result) -> Facts:
+    settings, study, note = result.settings, result.study, result.bounds
+    facts: Facts = []
+    for mode in result.modes:
+        initial, options = for_mode(settings.initials, mode.name), for_mode(settings.options, mode.name) or {}
+        asked = for_mode(settings.models, mode.name) or AUTO
+        chosen = f" (chose {mode.model.id})" if mode.model and asked == AUTO else ""
+        own = {
+            "Failure": failure_rule(mode),
+            "Initial value": "" if initial is None else as_given(initial, mode.sample.quantity.unit),
+            "Model": asked + chosen,
+            "Options given": ", ".join(f"{name}={value}" for name, value in options.items()),
+            "Options used": words.options(mode.model.options) if mode.model else "",
+        }
+        if mode.name:
+            facts.append((mode.name, words.sentences(*(f"{name}: {text}." for name, text in own.items() if text))))
+        else:
+            facts += own.items()
+    laws = [
+        f"{item.column}: {item.law}" + ("" if item.coefficient is None else f", known as {as_given(item.coefficient)}")
+        for item in result.modes[0].sample.covariates
+        if not item.inert and not item.is_group
+    ]
+    hold_out = settings.hold_out
+    refits = f" It rests on {counted(note.refits, 'refit')}." if note.refits and not note.failed_refits else ""
+    facts += [
+        ("Use condition", use_words(result)),
+        ("Stress laws", "; ".join(laws)),
+        ("Held parameters", ", ".join(f"{name}={as_given(value)}" for name, value in settings.fixed.items())),
+        ("Held out", f"{hold_out.column} = {hold_out.value}" if hold_out else ""),
+        ("Compared by", settings.compare or ""),
+        ("Missions", "; ".join(words.time_text(study, mission) for mission in settings.missions)),
+        ("Required reliability", NOTHING if settings.require is None else as_given(settings.require)),
+        ("Fleet", counted(settings.fleet, "unit") if settings.fleet else ""),
+        ("Bounds", words.bounds_sentence(note) + refits if result.curve else ""),
+        ("Seed", str(settings.seed)),
+        ("Program", f"Wearline {VERSION}"),
+    ]
+    return [(name, text) for name, text in facts if text and text != NOTHING]

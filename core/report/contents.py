@@ -1,0 +1,179 @@
+"""What a report says, and in what order."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+from core.analysis.results import Result
+from core.digits import counted
+from core.errors import Caution
+from core.planning.results import PlanResult
+from core.plots import Figure, Table
+from core.presentation import GLOSSARY, Headline, Section, headline, plan_section, record, section, words
+from core.presentation.plans import plan_basis, plan_headline
+
+MOST_UNITS = 5000  # some 80 pages; units.csv has them all
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Names, each with its text beside it."""
+
+    title: str
+    rows: list[tuple[str, str]]
+    monospaced: bool = False
+
+
+@dataclass(frozen=True)
+class Formula:
+    title: str
+    model: str
+    lines: list[str]
+    caption: str
+
+
+@dataclass(frozen=True)
+class Terms:
+    rows: list[tuple[str, str]]
+
+
+Block: TypeAlias = str | Facts | Formula | Terms | Table | tuple[Figure, ...]  # a tuple is one row of plots
+
+
+@dataclass(frozen=True)
+class Chapter:
+    title: str
+    blocks: list[Block]
+
+
+@dataclass(frozen=True)
+class Report:
+    """Page one, which stands alone, and the chapters after it."""
+
+    kind: str
+    subject: str  # stands in for the product's name
+    headline: Headline
+    basis: list[tuple[str, str]]
+    figures: tuple[Figure, ...]
+    cautions: tuple[Caution, ...]
+    stamps: list[str]  # what must be said on every page
+    chapters: list[Chapter]
+    table: Table | None = None
+
+
+def result_report(result: Result) -> Report:
+    study, top, overview = result.study, headline(result), section(result, "overview")
+    readings = [figure for figure in overview.figures if figure.key.startswith("paths")]
+    in_use = [figure for figure in overview.figures if figure not in readings]
+    models, questions = section(result, "models"), section(result, "questions")
+    chapters = [Chapter("The test", [*_rows(readings), *_test(result)])]
+    if result.curve is not None:
+        acceleration = section(result, "acceleration")
+        chapters += [
+            Chapter("Life in use", [*overview.tables, *_rows(in_use[1:]), *_blocks(questions)]),
+            Chapter("Acceleration", _blocks(acceleration) if study.stresses else []),
+            Chapter("Model", _model(models)),
+            Chapter("Checks", _blocks(section(result, "checks"))),
+        ]
+    chapters.append(Chapter("Settings", [Facts("", record.settings_used(result))]))
+    units = Chapter("Units", _units(section(result, "units")))
+    said = [top.verdict_words, top.bounds, *(figure.term for figure in top.figures), *_texts([*chapters, units])]
+    chapters += [Chapter("Terms", [Terms(_terms(" ".join(said)))]), units]
+    stamps = {
+        "Simulated data": study.simulated,
+        "Provisional bounds": top.provisional,
+        "Analysis unfinished": not result.final and not top.provisional,
+    }
+    return Report(
+        "Life estimate",
+        study.sources[0].name if study.sources else "Degradation test",
+        top,
+        record.basis(result),
+        tuple(in_use[:1] or readings[:1]),
+        result.cautions,
+        [stamp for stamp, holds in stamps.items() if holds],
+        [chapter for chapter in chapters if chapter.blocks],
+    )
+
+
+def plan_report(plan: PlanResult) -> Report:
+    view = plan_section(plan)
+    subject = f"Test of {counted(plan.request.units, 'unit')}"
+    top = plan_headline(plan)
+    return Report("Test plan", subject, top, plan_basis(plan), view.figures, plan.cautions, [], [], view.tables[0])
+
+
+def _test(result: Result) -> Iterator[Block]:
+    yield record.level_table(result, result.modes[0])
+    if exclusions := record.exclusion_table(result):
+        yield exclusions
+    if sources := [(source.name, source.sha256) for source in result.study.sources]:
+        yield Facts(
+            "Data file and its SHA-256 checksum" if len(sources) == 1 else "Data files and their SHA-256 checksums",
+            sources,
+            True,
+        )
+
+
+def _model(view: Section) -> list[Block]:
+    """The model that was used comes before those that were not."""
+    rankings = [table for table in view.tables if table.key.startswith("ranking")]
+    own = [
+        Formula(table.title, table.headers[0], [row[0] for row in table.rows], table.caption)
+        if table.key.startswith("formula")
+        else table
+        for table in view.tables
+        if table not in rankings
+    ]
+    return [*view.notes, *own, *_rows(view.figures), *(table for table in rankings if len(table.rows) > 1)]
+
+
+def _units(view: Section) -> list[Block]:
+    blocks: list[Block] = [*view.notes]
+    for table in view.tables:
+        if len(table.rows) > MOST_UNITS:
+            blocks.append(f"The first {MOST_UNITS:,} are listed here. The exported file units.csv lists them all.")
+        # Above the table, since its end may be many pages away.
+        blocks += [table.caption, replace(table, title="", caption="", rows=table.rows[:MOST_UNITS])]
+    return [words.sentences(*(block for block in blocks if isinstance(block, str))), blocks[-1]] if blocks else []
+
+
+def _blocks(view: Section) -> list[Block]:
+    return [*view.notes, *_rows(view.figures), *view.tables]
+
+
+def _rows(figures: Iterable[Figure]) -> list[Block]:
+    """Two plots to a row; of an odd number, the first has a row to itself."""
+    left = tuple(figures)
+    odd = len(left) % 2
+    return [*[left[:1]] * odd, *(left[start : start + 2] for start in range(odd, len(left), 2))]
+
+
+def _texts(chapters: list[Chapter]) -> Iterator[str]:
+    for block in (block for chapter in chapters for block in chapter.blocks):
+        if isinstance(block, str):
+            yield block
+        elif isinstance(block, Table):
+            yield from (block.title, block.caption, *block.headers)
+            if block.key != "units":
+                yield from (cell for row in block.rows[:12] for cell in row[:2])
+        elif isinstance(block, tuple):
+            yield from (text for figure in block for text in (figure.title, figure.caption))
+        elif isinstance(block, Formula):
+            yield from (block.model, block.caption)
+
+
+def _terms(text: str) -> list[tuple[str, str]]:
+    """The glossary's entries for the terms that the report uses."""
+    text = text.casefold()
+
+    def used(term: str) -> bool:
+        return (
+            re.search(rf"(?<!\w)(?<!not ){re.escape(term.casefold().removesuffix(' bounds'))}s?(?!\w)", text)
+            is not None
+        )
+
+    return sorted(
+        ((term, meaning) for term, meaning in GLOSSARY.items() if used(term)), key=lambda row: row[0].casefold()
+    )

@@ -1,0 +1,178 @@
+"""Hands a Report to the typst template. It goes as JSON, so no name can ever be taken for markup."""
+
+import json
+from dataclasses import asdict, dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any, cast
+
+import typst
+
+import resources
+from core import VERSION
+from core.errors import Caution
+from core.plots import Figure, Table
+from core.presentation import GLOSSARY
+from core.presentation.cautions import caution_title
+from core.progress import Progress
+from core.report import fonts
+from core.report.characters import printable, shortened
+from core.report.chart import chart_svg
+from core.report.columns import PADDING, fit_columns
+from core.report.contents import Block, Facts, Formula, Report, Terms
+from core.settings import ReportDetails
+
+Json = dict[str, Any]
+
+_FOLDER = Path(resources.__file__).parent / "report"
+_PAPERS = {"a4": (595.28, 841.89), "letter": (612.0, 792.0)}  # points
+_MARGIN, _GUTTER = 52.0, 18.0
+_FIRST_PAGE_HEIGHTS = (260, 215, 175, 140, 110)  # of its plot: the template takes the tallest that fits
+_MOST_IN_CELL, _MOST_IN_TITLE = 600, 160  # characters
+
+
+@dataclass(frozen=True)
+class Typesetting:
+    document: str
+    cautions: tuple[Caution, ...]
+
+    @classmethod
+    def of(cls, report: Report, details: ReportDetails, progress: Progress) -> "Typesetting":
+        progress("Preparing the report", None)
+        paper = _PAPERS[details.paper]
+        builder = _Builder(paper[0] - 2 * _MARGIN)
+        logo, cautions = _logo(details.logo)
+        document = _printable(builder.document(report, details))
+        families, missing = fonts.families_for(json.dumps(document, ensure_ascii=False) + builder.plot_text)
+        if missing:
+            cautions.append(_missing_font(missing))
+        document |= {
+            "notes": "\n".join(map(printable, details.notes.strip().splitlines())),
+            "plots": builder.plots(families, progress),
+            "fonts": families,
+            "logo": logo,
+            "paper": {"width": paper[0], "height": paper[1], "margin": _MARGIN, "gutter": _GUTTER, "padding": PADDING},
+        }
+        progress("Setting the pages", None)
+        return cls(json.dumps(document), tuple(cautions))
+
+    def pdf(self) -> bytes:
+        return cast(bytes, _compile("report.typ", self.document, format="pdf"))
+
+    def png_pages(self, ppi: int) -> tuple[bytes, ...]:
+        pages = _compile("report.typ", self.document, format="png", ppi=ppi)
+        return tuple(pages) if isinstance(pages, list) else (pages,)
+
+
+def _compile(template: str, data: str, **options: Any) -> Any:
+    return typst.compile(
+        _FOLDER / template, root=_FOLDER, font_paths=fonts.installed(), sys_inputs={"data": data}, **options
+    )
+
+
+def _logo(content: bytes) -> tuple[list[int], list[Caution]]:
+    if content:
+        try:
+            _compile("logo.typ", json.dumps(list(content)), format="pdf")
+        except typst.TypstError:
+            text = "The logo cannot be read as a picture, so the report has none. Choose a PNG, JPEG or SVG file."
+            return [], [Caution("unreadable-logo", text)]
+    return list(content), []
+
+
+def _missing_font(characters: str) -> Caution:
+    return Caution(
+        "missing-font",
+        f"No font on this PC has the characters {characters[:12]}{'…' * (len(characters) > 12)}, so the report shows "
+        "boxes in their place. Install a font that has them, such as Noto Sans CJK for Chinese and Japanese, then "
+        "start Wearline again and export once more.",
+    )
+
+
+def _printable(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _printable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_printable(item) for item in value]
+    return printable(value) if isinstance(value, str) else value
+
+
+class _Builder:
+    """Turns blocks into the template's dictionaries. Plots are drawn last, once the fonts are known."""
+
+    def __init__(self, width: float) -> None:
+        self._width = width
+        self._wanted: list[tuple[Figure, float, float]] = []
+
+    def document(self, report: Report, details: ReportDetails) -> Json:
+        top = report.headline
+        title = details.product.strip() or report.subject
+        heights = _FIRST_PAGE_HEIGHTS if len(report.figures) == 1 else _FIRST_PAGE_HEIGHTS[2:]
+        return {
+            "kind": report.kind,
+            "title": shortened(title, _MOST_IN_TITLE),
+            "running_title": shortened(title, 44),
+            **{name: shortened(getattr(details, name).strip(), _MOST_IN_TITLE) for name in ("lab", "author")},
+            "test_number": shortened(details.test_number.strip(), 60),
+            "notes": details.notes,
+            "date": date.today().isoformat(),
+            "program": f"Wearline {VERSION}",
+            "stamps": report.stamps,
+            "headline": asdict(top),
+            "hints": [GLOSSARY.get(figure.term, "").partition(". ")[0].rstrip(".") + "." for figure in top.figures],
+            "basis": [(name, shortened(text, _MOST_IN_CELL)) for name, text in report.basis],
+            "table": report.table and self._table(report.table),
+            "first_plots": [self._row(report.figures, height) for height in heights],
+            "cautions": [{"title": caution_title(each), "text": each.text} for each in report.cautions],
+            "chapters": [
+                {"title": chapter.title, "blocks": [self._block(block) for block in chapter.blocks]}
+                for chapter in report.chapters
+            ],
+        }
+
+    @property
+    def plot_text(self) -> str:
+        texts = []
+        for figure, _, _ in self._wanted:
+            texts += [figure.x.label, figure.y.label, *(layer.label for layer in figure.layers)]
+        return printable("".join(texts))
+
+    def plots(self, families: list[str], progress: Progress) -> list[str]:
+        drawn = []
+        for done, (figure, width, height) in enumerate(self._wanted):
+            progress("Drawing the plots", done / len(self._wanted))
+            drawn.append(chart_svg(figure, width, height, families=families))
+        return drawn
+
+    def _block(self, block: Block) -> Json:
+        if isinstance(block, str):
+            return {"kind": "text", "text": block}
+        if isinstance(block, Table):
+            return self._table(block)
+        if isinstance(block, Facts | Formula | Terms):
+            return {"kind": type(block).__name__.lower(), **asdict(block)}
+        tall = len(block) == 1 and block[0].key.startswith("paths")
+        return self._row(block, 235 if tall else 175 if len(block) == 1 else 160)
+
+    def _row(self, figures: tuple[Figure, ...], height: float) -> Json:
+        plots = []
+        for figure in figures:
+            plots.append({"title": figure.title, "caption": figure.caption, "index": len(self._wanted)})
+            self._wanted.append((figure, (self._width + _GUTTER) / len(figures) - _GUTTER, height))
+        return {"kind": "plots", "plots": plots}
+
+    def _table(self, table: Table) -> Json:
+        headers = [shortened(header, _MOST_IN_TITLE) for header in table.headers]
+        rows = [[shortened(cell, _MOST_IN_CELL) for cell in row] for row in table.rows]
+        numeric = list(table.numeric or [False] * len(headers))
+        marked = [False] * len(rows) if table.marked is None else table.marked.tolist()
+        size, widths = fit_columns(headers, rows, numeric, marked, self._width)
+        layout = {"numeric": numeric, "marked": marked, "size": size, "widths": widths}
+        return {
+            "kind": "table",
+            "title": table.title,
+            "caption": table.caption,
+            "headers": headers,
+            "rows": rows,
+            **layout,
+        }

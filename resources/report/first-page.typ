@@ -1,0 +1,141 @@
+// Page one stands alone, and never runs over: the plot gives way first, then the size of the cautions.
+#import "blocks.typ": *
+
+#let tones = (
+  demonstrated: (ink: rgb("#116B46"), wash: rgb("#E4F4EC"), sign: "✓"),
+  not-demonstrated: (ink: amber, wash: rgb("#FDF3DA"), sign: "!"),
+  not-met: (ink: rgb("#B3261E"), wash: rgb("#FCE9E7"), sign: "✕"),
+)
+
+#let masthead = {
+  let who = {
+    block(below: 7pt, eyebrow(data.kind, fill: accent) + if data.lab != "" { text(8pt, fill: muted, "  ·  " + data.lab) })
+    let length = data.title.clusters().len()
+    block(below: 9pt, text(if length > 70 { 11pt } else if length > 36 { 14pt } else { 18pt }, weight: "bold", data.title))
+    let known = (("Test no.", data.test_number), ("Author", data.author), ("Date", data.date))
+    text(7.8pt, known.filter(((_, value)) => value != "").map(((name, value)) => [#text(fill: muted, name)~#value]).join(h(14pt)))
+  }
+  if data.logo.len() == 0 { who } else {
+    let logo(..size) = image(bytes(data.logo), alt: "Logo", ..size)
+    let sized = context if measure(logo(height: 42pt)).width > 130pt { logo(width: 130pt) } else { logo(height: 42pt) }
+    grid(columns: (1fr, auto), column-gutter: 16pt, who, sized)
+  }
+}
+
+#let verdict = {
+  let top = data.headline
+  let tone = if top.verdict == none { (ink: rgb("#14304D"), wash: rgb("#EAF2FA"), sign: none) } else { tones.at(top.verdict) }
+  block(width: 100%, fill: tone.wash, stroke: (left: 3pt + tone.ink), inset: (x: 12pt, y: 10pt), above: 13pt, below: 12pt, {
+    let sign = if tone.sign != none {
+      box(baseline: 2.2pt, circle(radius: 7pt, fill: tone.ink, inset: 0pt, place(center + horizon, text(9pt, white, weight: "bold", tone.sign))))
+      h(6pt)
+    }
+    let qualified = top.verdict_words + if top.provisional { " (provisional)" }
+    block(below: 8pt, grid(
+      columns: (auto, 1fr),
+      column-gutter: 14pt,
+      align: (left + horizon, right + horizon),
+      sign + text(13pt, tone.ink, weight: "bold", qualified), text(9pt, tone.ink, prose(top.requirement)),
+    ))
+    text(9.2pt, prose(top.meaning))
+  })
+}
+
+#let key-figures = if data.headline.figures.any(figure => figure.value != "—") {
+  block(below: 9pt, grid(
+    columns: (1fr, 1fr, 1fr),
+    inset: (x, _) => (left: if x > 0 { 11pt } else { 0pt }, right: 6pt, y: 1pt),
+    stroke: (x, _) => if x > 0 { (left: hairline) },
+    ..data.headline.figures.zip(data.hints).map(((figure, hint)) => {
+      set block(spacing: 5.5pt)
+      block(below: 7pt, text(8pt, fill: muted, prose(figure.label)))
+      block(below: 7pt, text(if figure.value.clusters().len() > 14 { 11.5pt } else { 15.5pt }, weight: "bold", figure.value))
+      if figure.bound != "" { block(text(8.2pt, prose(figure.bound))) }
+      if figure.aside != "" { block(text(8.2pt, figure.aside)) }
+      block(text(6.6pt, fill: muted, hint))
+    }),
+  ))
+  block(small(data.headline.bounds))
+}
+
+#let basis = block(above: 10pt, below: 12pt, width: 100%, stroke: (y: hairline), inset: (y: 7pt), {
+  set text(7.8pt)
+  grid(
+    columns: (auto, 1fr),
+    column-gutter: 12pt,
+    row-gutter: 5.5pt,
+    ..data.basis.map(((name, body)) => (text(fill: muted, name), prose(body))).flatten(),
+  )
+})
+
+#let caution-list(cautions, size) = {
+  set text(size)
+  set par(leading: 0.55em)
+  grid(
+    columns: (auto, 1fr),
+    column-gutter: 5pt,
+    row-gutter: 0.85em,
+    ..cautions.map(each => (text(fill: amber, "▲"), [#strong(each.title + ".") #prose(each.text)])).flatten(),
+  )
+}
+
+// The first `count` in full. Each kind among the rest is still named.
+#let cautions(count, size) = block(above: 11pt, {
+  title("Cautions")
+  if data.cautions.len() == 0 { text(size, "The checks raised none.") }
+  let rest = data.cautions.slice(count)
+  let pointer = if rest.len() > 0 {
+    let kinds = rest.map(each => each.title).dedup().join("; ")
+    ((title: str(rest.len()) + if count > 0 { " more" } + " on the next page", text: kinds + "."),)
+  } else { () }
+  caution-list(data.cautions.slice(0, count) + pointer, size)
+})
+
+#let notes = if data.notes != "" { block(above: 11pt, title("Notes") + text(8pt, data.notes)) }
+
+#let signatures = block(above: 30pt, grid(
+  columns: (3fr, 1.3fr, 6pt, 3fr, 1.3fr),
+  column-gutter: 8pt,
+  ..("Prepared by", "Date", none, "Approved by", "Date").map(role => if role != none {
+    block(width: 100%, stroke: (top: 0.5pt + muted), inset: (top: 4pt), small(role))
+  }),
+))
+
+#let body(choice) = {
+  masthead
+  verdict
+  key-figures
+  basis
+  if data.table != none { figures-table(data.table) }
+  let row = data.first_plots.at(choice.plot)
+  if row.plots.len() > 0 { plots(row) }
+  cautions(choice.count, choice.size)
+  if choice.notes { notes } else if data.notes != "" { block(above: 9pt, small("Notes follow on the next page.")) }
+}
+
+#let first-page(width, height) = context {
+  let (all, last) = (data.cautions.len(), data.first_plots.len() - 1)
+  let choice(plot, size, count, notes) = (plot: plot, size: size, count: count, notes: notes)
+  let choices = (
+    ..range(last).map(plot => choice(plot, 8pt, all, true)),
+    ..range(last).map(plot => choice(plot, 8pt, all, false)),
+    choice(last - 1, 7.2pt, all, false),
+    ..range(calc.min(all, 12), -1, step: -1).map(count => choice(last, 7.2pt, count, false)),
+  )
+  let fits(choice) = measure(block(width: width, body(choice) + signatures)).height <= height - 2pt
+  let chosen = choices.find(fits)
+  if chosen == none { chosen = choices.last() }
+
+  body(chosen)
+  v(1fr)
+  signatures
+  pagebreak(weak: true)
+  if chosen.count < all {
+    heading(numbering: none, "Cautions, continued")
+    caution-list(data.cautions.slice(chosen.count), 8pt)
+  }
+  if not chosen.notes and data.notes != "" {
+    heading(numbering: none, "Notes")
+    data.notes
+  }
+}

@@ -37,10 +37,16 @@ def _life_figure(result: Result, mode: ModeResult, line: LifeLine) -> Figure:
     sample = mode.sample
     covariate = sample.covariates[line.stress]
     b10, b50 = (np.where(np.isfinite(life) & (life > 0), life, np.nan) for life in (line.b10, line.b50))
+    end = float(sample.design.time.max())
+    low, high = np.log(drawing.extent(b10, b50, end))
+    # The bounds may widen the axis, but not so far as to flatten the line.
+    widest = np.log(drawing.extent(line.b10_lower[line.b10_lower > 0], line.b10_upper, end))
+    span = np.exp(drawing.padded(*np.clip(widest, (low - 2.3, high), (low, high + 2.3))))
     layers: list[Layer] = []
     if np.isfinite(line.b10_lower).any():
-        upper = np.where(np.isfinite(line.b10_upper), line.b10_upper, b10)
-        layers.append(Band(line.values, line.b10_lower, upper, label=f"Bounds ({words.bounds_tag(result.bounds)})"))
+        upper = np.where(np.isfinite(line.b10_upper), line.b10_upper, 10 * span[1])  # no bound: off the plot
+        label = f"Bounds on B10 ({words.bounds_tag(result.bounds)})"
+        layers.append(Band(line.values, line.b10_lower, upper, label=label))
     layers += [Line(line.values, b50, "muted", "B50", "dash"), Line(line.values, b10, label="B10", bold=True)]
 
     shades = Shades.of_sample(sample)
@@ -58,15 +64,12 @@ def _life_figure(result: Result, mode: ModeResult, line: LifeLine) -> Figure:
     uses = np.unique(mode.use.stress[:, line.stress])
     for stress in uses[drawing.evenly(len(uses), 6)]:
         layers.append(Rule("x", float(stress), f"Use {covariate.show(stress)}" if len(uses) == 1 else ""))
-    end = float(sample.design.time.max())
     layers.append(Rule("y", end, "End of test", "muted", "dot"))
-    low, high = np.log(drawing.extent(b10, b50, end))
     others = " The other stresses are held at use." if len(mode.life_lines) > 1 else ""
     profile = " Dashed lines mark the use profile." if len(uses) > 1 else ""
-    span = np.exp(drawing.padded(low - 0.4, high + 0.2))
     return Figure(
         f"life-stress:{mode.name}:{covariate.column}",
-        words.of_mode(f"Life against {covariate.quantity.name}", mode.name),
+        words.of_mode(f"Life against {words.mid_sentence(covariate.quantity.name)}", mode.name),
         Axis(covariate.quantity.label, span=drawing.padded(*drawing.extent(line.values, uses), 0.03)),
         Axis(words.timed("Life", sample.time_quantity), log=True, span=(float(span[0]), float(span[1]))),
         tuple(layers),

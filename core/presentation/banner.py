@@ -41,10 +41,10 @@ def _meaning(result: Result) -> str:
     if result.curve is None:
         return "These data support no life estimate. The cautions say why."
     if result.verdict is None or settings.require is None:
-        return "No requirement was set, so there is no verdict."
+        return words.sentences(_b10_sentence(result), "No requirement was set, so there is no verdict.")
     wanted = (
         f"at least {as_given(100 * settings.require, '%')} of units last "
-        f"{words.time_text(result.study, settings.missions[0])}{words.in_use(result)}"
+        f"{words.duration(result.study, settings.missions[0])}{words.in_use(result)}"
     )
     level = words.confidence(note.confidence)
     if result.verdict == "demonstrated":
@@ -54,6 +54,13 @@ def _meaning(result: Result) -> str:
     if not result.reliability or result.reliability[0].value.lower is None:
         return f"By the best estimate {wanted}, but without a lower bound the test does not show it."
     return f"By the best estimate {wanted}, but the test does not show it with {level} confidence."
+
+
+def _b10_sentence(result: Result) -> str:
+    shown, unit = show_life(result.life["b10"], result), result.study.time_quantity.unit or "time units"
+    if not shown.estimate:
+        return ""
+    return f"By the best estimate, 9 in 10 units last {with_unit(shown.estimate, unit)}{words.in_use(result)}."
 
 
 def _figures(result: Result) -> tuple[KeyFigure, ...]:
@@ -73,7 +80,7 @@ def _term(key: str) -> str:
 
 def _reliability(row: AtTime, result: Result) -> KeyFigure:
     shown = show_reliability(row.value, result.settings.require)
-    label = f"Reliability at {words.time_text(result.study, row.time)}"
+    label = words.reliability_label(result.study, row.time)
     return KeyFigure(label, shown.estimate or NOTHING, _bound(shown, "", result.bounds), term="Reliability")
 
 

@@ -74,7 +74,10 @@ def _residuals(mode: str, fitted: Fitted) -> list[Figure]:
         figures.append(figure("residuals-time", "Residuals against time", label, rows.x, _GUIDES, caption))
     for column, covariate in enumerate(sample.covariates):
         if not covariate.is_group and np.ptp(sample.levels[design.used_levels, column]):
-            title, x = f"Residuals against {covariate.quantity.name}", design.stress[index[kept], column]
+            title, x = (
+                f"Residuals against {words.mid_sentence(covariate.quantity.name)}",
+                design.stress[index[kept], column],
+            )
             caption = "Each level should centre on zero, with a like scatter."
             figures.append(
                 figure(f"residuals-{covariate.column}", title, covariate.quantity.label, x, _GUIDES, caption)
@@ -128,14 +131,13 @@ def _level_table(result: Result, mode: ModeResult) -> Table:
         (mode.sample.level_name(rate.level), by_law.get(rate.level) or number(rate.law), *show(rate.own).cells)
         for rate in mode.level_rates
     ]
-    sides = "two-sided" if note.two_sided else "one-sided"
     return Table(
         f"level-rates:{mode.name}",
         words.of_mode("Each level against the stress law", mode.name),
         headers,
         [row[: len(headers)] for row in rows],
         tables.numeric_after(1, headers),
-        f"Bounds: {words.confidence(note.confidence)} {sides}, approximate." if bounded else "",
+        f"Bounds: {words.confidence(note.confidence)} {words.sides(note.two_sided)}, approximate." if bounded else "",
     )
 
 

@@ -135,7 +135,7 @@ def one_point(x: float, y: float, colour: Colour, lower: float | None, upper: fl
 
 def staircase(time: Floats, fraction: Floats, end: float) -> tuple[Floats, Floats]:
     """A fraction that steps up from 0 at these times."""
-    return np.r_[0, np.repeat(time, 2), max(end, time[-1])], np.repeat(np.r_[0, fraction], 2)
+    return np.r_[0, np.repeat(time, 2), time.max(initial=end)], np.repeat(np.r_[0, fraction], 2)
 
 
 def padded(low: float, high: float, margin: float = 0.05) -> tuple[float, float]:

@@ -1,19 +1,22 @@
 """Each unit's failure or remaining life, and the fan of one unit's forecast."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from core import analysis
 from core.analysis.results import Fan, Interval, ModeResult, Result, Units
-from core.arrays import Ints
+from core.arrays import Floats, Ints
 from core.digits import counted, plain
 from core.plots import Axis, Band, Figure, Layer, Line, Paths, Points, Rule, Table
 from core.presentation import drawing, words
 from core.presentation.drawing import Shades
-from core.presentation.numbers import NOTHING, as_given, known, number, show
+from core.presentation.numbers import NOTHING, known, number, show
 from core.presentation.paths import rows_of, shows_readings, y_axis_label
-from core.presentation.tables import LazyRows, Row
+from core.presentation.tables import LazyRows
 from core.presentation.values import Section
 from core.sample import Sample
+from core.study import Study
 
 _STATES = ("running", "failed", "held out", "destroyed", "left out")
 
@@ -21,7 +24,7 @@ _STATES = ("running", "failed", "held out", "destroyed", "left out")
 def units_section(result: Result) -> Section:
     if result.units is None:
         return Section("units", "Units")
-    counts = {state: result.units.status.count(state) for state in _STATES}  # type: ignore[arg-type]
+    counts = {state: result.units.status.count(state) for state in _STATES}
     states = ", ".join(f"{count:,} {state}" for state, count in counts.items() if count)
     note = f"{counted(len(result.units.names), 'unit')}: {states}."
     return Section("units", "Units", tables=(_table(result, result.units),), notes=(note,))
@@ -35,53 +38,55 @@ def by_urgency(units: Units) -> Ints:
 
 
 def _table(result: Result, units: Units) -> Table:
-    study, note, order = result.study, result.bounds, by_urgency(units)
+    study, order = result.study, by_urgency(units)
     quantities = {stress.column: stress.quantity.label for stress in study.stresses}
-    forecasts = bool(np.isfinite(units.forecast).any() or np.isfinite(units.lower).any())
+    columns: list[tuple[str, bool, Callable[[int], str]]] = [("Unit", False, lambda unit: units.names[unit])]
+
+    def add_numbers(header: str, values: Floats) -> None:
+        columns.append((header, True, lambda unit: plain(values[unit]) if np.isfinite(values[unit]) else NOTHING))
+
+    def state(unit: int) -> str:
+        return f"{units.status[unit]}: {units.causes[unit]}" if units.causes[unit] else units.status[unit]
+
+    def add_remaining(header: str, part: int) -> None:
+        def cell(unit: int) -> str:
+            left = (known(times[unit] - units.last_time[unit]) for times in (units.forecast, units.lower, units.upper))
+            return show(Interval(*left)).cells[part] if units.status[unit] == "running" else ""
+
+        columns.append((words.timed(header, study.time_quantity), True, cell))
+
+    for column, values in units.stresses.items():
+        add_numbers(quantities.get(column, column), values)
+    if study.kind == "paths":
+        add_numbers("Readings", units.readings)
+    add_numbers(words.timed("Last seen", study.time_quantity), last_seen(study, units))
+    columns.append(("State", False, state))
+    if np.isfinite(units.failed_at).any():
+        columns.append((words.timed("Failed at", study.time_quantity), True, lambda unit: _failure_time(units, unit)))
     bounded = bool(np.isfinite(units.lower).any())
-    ahead = ("Remaining life", *(("Lower bound", "Upper bound") if bounded else ())) if forecasts else ()
-    headers = (
-        "Unit",
-        *(quantities.get(column, column) for column in units.stresses),
-        "Readings",
-        words.timed("Last seen", study.time_quantity),
-        "State",
-        words.timed("Failed at", study.time_quantity),
-        *(words.timed(header, study.time_quantity) for header in ahead),
-    )
+    forecasts = bounded or bool(np.isfinite(units.forecast).any())
+    for part, header in enumerate(("Remaining life", "Lower bound", "Upper bound")[: forecasts + 2 * bounded]):
+        add_remaining(header, part)
 
-    def remaining(unit: int) -> Row:
-        if units.status[unit] != "running":
-            return ("",) * len(ahead)
-        left = (known(times[unit] - units.last_time[unit]) for times in (units.forecast, units.lower, units.upper))
-        return show(Interval(*left)).cells[: len(ahead)]
-
-    def row(position: int) -> Row:
-        unit = int(order[position])
-        cause, failed_at, last = units.causes[unit], known(units.failed_at[unit]), known(units.last_time[unit])
-        return (
-            units.names[unit],
-            *(NOTHING if np.isnan(values[unit]) else plain(values[unit]) for values in units.stresses.values()),
-            f"{units.readings[unit]:,}",
-            NOTHING if last is None else plain(last),
-            f"{units.status[unit]}: {cause}" if cause else units.status[unit],
-            "" if failed_at is None else _failure_time(failed_at, last),
-            *remaining(unit),
-        )
-
-    sides = "two-sided" if note.two_sided else "one-sided"
     caption = words.sentences(
         "Most urgent first. Remaining life is the median from the last reading, at the unit's own last stress."
         if forecasts
         else "",
-        f"Its bounds are {sides} at {words.confidence(note.confidence)}." if bounded else "",
+        f"Its bounds ({words.forecast_tag(result.bounds)}) are for that one unit." if bounded else "",
         f"{NOTHING} means that the model gives no such time: the unit may never fail."
         if forecasts and _gaps(units)
         else "",
     )
-    numeric = tuple(header not in ("Unit", "State") for header in headers)
-    ids = np.where(order < len(study.unit_names), order, -1)
-    return Table("units", "Units", headers, LazyRows(len(order), row), numeric, caption, ids)
+    headers, numeric, cells = zip(*columns, strict=True)
+    rows = LazyRows(len(order), lambda position: tuple(cell(int(order[position])) for cell in cells))
+    return Table("units", "Units", headers, rows, numeric, caption, np.where(order < len(study.unit_names), order, -1))
+
+
+def last_seen(study: Study, units: Units) -> Floats:
+    """A unit that was left out of the analysis still has its last reading."""
+    last_read = np.full(len(units.names), np.nan)
+    np.fmax.at(last_read, study.unit, study.time)
+    return np.where(np.array(units.status) == "left out", last_read, units.last_time)
 
 
 def _gaps(units: Units) -> bool:
@@ -90,9 +95,12 @@ def _gaps(units: Units) -> bool:
     return bool((running & (~np.isfinite(units.forecast) | open_ended)).any())
 
 
-def _failure_time(time: float, last: float | None) -> str:
+def _failure_time(units: Units, unit: int) -> str:
     """A logged time as it was logged; a crossing between two readings to four digits."""
-    return plain(time) if time == last or time == round(time) else number(time, 4)
+    time = known(units.failed_at[unit])
+    if time is None:
+        return ""
+    return plain(time) if time in (units.last_time[unit], round(time)) else number(time, 4)
 
 
 def unit_figure(result: Result, unit: int) -> Figure | None:
@@ -147,7 +155,7 @@ def _unit_figure(result: Result, unit: int, mode: ModeResult, sample: Sample, fa
     )
 
 
-def _fan_layers(result: Result, fan: Fan, y: np.ndarray, end: float) -> list[Layer]:
+def _fan_layers(result: Result, fan: Fan, y: Floats, end: float) -> list[Layer]:
     """The fan gives times for each y, and a band takes y for each time."""
     layers: list[Layer] = []
     early, late = np.isfinite(fan.lower), np.isfinite(fan.upper)
@@ -156,8 +164,7 @@ def _fan_layers(result: Result, fan: Fan, y: np.ndarray, end: float) -> list[Lay
         time = np.unique(np.r_[fan.lower[early], fan.upper[late], stop])
         ahead = np.interp(time, fan.lower[early], y[early])
         behind = np.interp(time, fan.upper[late], y[late]) if late.any() else np.full(len(time), y[0])
-        sides = "two-sided" if result.bounds.two_sided else "one-sided"
-        label = f"Bounds ({as_given(100 * result.bounds.confidence, '%')} {sides})"
+        label = f"Bounds ({words.forecast_tag(result.bounds)})"
         layers.append(Band(time, np.minimum(ahead, behind), np.maximum(ahead, behind), label=label))
     reached = np.isfinite(fan.median)
     layers.append(Line(fan.median[reached], y[reached], label="Median forecast", dash="dash"))

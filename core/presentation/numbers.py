@@ -44,13 +44,15 @@ def show(value: Interval, against: float | None = None) -> Shown:
             return ""
         if number == 0:
             return "0"
-        top = Decimal(repr(float(number))).adjusted()
-        gap = least_gap if estimate is None else max(least_gap, abs(estimate - number))
-        if gap:
-            place = max(_place(gap), top + 1 - _MOST_DIGITS)
-            place = place if spans_zero else min(place, top + 1 - _FEWEST_DIGITS)
-        else:
-            place = top + 1 - _DIGITS_WITHOUT_BOUNDS
+        exact = Decimal(repr(float(number)))
+        place = exact.adjusted() + 1 - _DIGITS_WITHOUT_BOUNDS
+        if estimate is not None and least_gap:
+            # The three end at one place, unless that would give a distant bound more than three digits.
+            distant = min(place, _place(max(least_gap, abs(estimate - number))))
+            place = max(_place(least_gap), distant, exact.adjusted() + 1 - _MOST_DIGITS)
+            # Two digits at the least, and three after a leading 1, where rounding to two could move a number by 5%.
+            fewest = _FEWEST_DIGITS + (exact.as_tuple().digits[0] == 1)
+            place = place if spans_zero else min(place, exact.adjusted() + 1 - fewest)
         return _text(_rounded(number, place, rounding, against))
 
     return Shown(text(estimate, ROUND_HALF_EVEN), text(value.lower, ROUND_FLOOR), text(value.upper, ROUND_CEILING))

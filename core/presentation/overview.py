@@ -47,8 +47,8 @@ def life_axis(result: Result, curve: Curve) -> Axis:
 def _reliability(result: Result, curve: Curve, time: Axis) -> Figure:
     settings = result.settings
     layers: list[Layer] = []
-    if np.isfinite(curve.lower).any():
-        upper = np.where(np.isfinite(curve.upper), curve.upper, curve.reliability)
+    if words.has_bounds(result.bounds) and np.isfinite(curve.lower).any():
+        upper = np.nan_to_num(curve.upper, nan=1.0)
         layers.append(Band(curve.time, curve.lower, upper, label=f"Bounds ({words.bounds_tag(result.bounds)})"))
     layers += [
         Line(curve.time, cause.reliability, index, f"{cause.name} alone", "dash")
@@ -92,7 +92,7 @@ def _density(result: Result, curve: Curve, time: Axis, reuse: Reuse) -> Figure:
         density = np.maximum(-np.gradient(soft, curve.time), 0)
         lines.insert(0, Line(curve.time, weight * density, "muted", "Without hard failures", "dash"))
     unit = result.study.time_quantity.unit
-    label = "Density (per unit of ln time)" if time.log else f"Density (per {unit or 'unit of time'})"
+    label = "Failure density (per unit of ln time)" if time.log else f"Failure density (per {unit or 'unit of time'})"
     # A density may be unbounded at time 0, which would flatten all the rest.
     seen = curve.time >= (time.span[0] if time.log else 0.01 * time.span[1]) if time.span else slice(None)
     top = drawing.extent(*(line.y[seen] for line in lines))[1] or 1.0
@@ -106,7 +106,7 @@ def life_table(result: Result) -> Table:
     years = {key: in_years(result.life[key], study.time_quantity.unit) for key in keys}
     rows = [
         (
-            f"Reliability at {words.time_text(study, row.time)}",
+            words.reliability_label(study, row.time),
             *tables.with_bounds(show_reliability(row.value, result.settings.require), note),
         )
         for row in result.reliability

@@ -42,7 +42,13 @@ def shows_readings(mode: ModeResult) -> bool:
 
 
 def y_axis_label(mode: ModeResult) -> str:
-    return (mode.sample.quantity if shows_readings(mode) else mode.sample.y_quantity).label
+    return mode.sample.quantity.label if shows_readings(mode) else change_label(mode.sample)
+
+
+def change_label(sample: Sample) -> str:
+    return sample.y_quantity.label.replace(
+        f" in {sample.quantity.name}", f" in {words.mid_sentence(sample.quantity.name)}"
+    )
 
 
 def rows_of(sample: Sample, raw: bool, shades: Shades) -> Rows:

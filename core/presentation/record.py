@@ -44,7 +44,7 @@ def _test_words(result: Result) -> str:
         where = f" {'stepped through' if sample.design.stepped else 'at'} "
         where += f"{len(levels):,} stress levels" if many else listed(levels, _MOST_LEVELS_NAMED)
     longest = max(float(study.time.max()), float(study.events.time.max(initial=0)) if study.events else 0)
-    span = f"for up to {words.time_text(study, float(f'{longest:.6g}'))}"
+    span = f"for up to {words.duration(study, float(f'{longest:.6g}'))}"
     readings = f", with {counted(result.reading_count, 'reading')}" if study.kind == "paths" else _KINDS[study.kind]
     states = result.units.status if result.units else ()
     failed = f"{states.count('failed') or 'None'} failed during the test." if study.kind != "destructive" else ""

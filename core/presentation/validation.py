@@ -10,7 +10,7 @@ from core.plots import Axis, Band, Figure, Layer, Line, Points, Table
 from core.presentation import drawing, words
 from core.presentation.drawing import Shades
 from core.presentation.numbers import as_given
-from core.presentation.paths import on_axis, rows_of, typical_tests
+from core.presentation.paths import change_label, on_axis, rows_of, typical_tests
 from core.presentation.values import Section
 from core.sample import Condition, Sample
 from core.sample.readings import first_crossings
@@ -79,7 +79,7 @@ def _readings(mode: ModeResult, fitted: Fitted, held: Sample) -> Figure | None:
         f"held-out:{mode.name}",
         words.of_mode("Held-out readings over the prediction", mode.name),
         Axis(held.time_quantity.label),
-        Axis((held.quantity if raw else held.y_quantity).label),
+        Axis(held.quantity.label if raw else change_label(held)),
         (*bands, *layers, *medians),
         words.sentences("These units took no part in the fit.", thinned),
     )
@@ -104,8 +104,7 @@ def _lives(mode: ModeResult, fitted: Fitted, held: Sample) -> Figure:
         order, fraction = kaplan_meier(time[own], failed[own])
         kept = drawing.evenly(len(order), drawing.MOST_PATHS)
         units, seen = own[order[kept]], 100 * fraction[kept]
-        steps = drawing.staircase(time[units], seen, end) if len(units) else (np.array([0, end]), np.zeros(2))
-        layers.append(Line(*steps, colour, dash="dot"))
+        layers.append(Line(*drawing.staircase(time[units], seen, end), colour, dash="dot"))
         if len(units):
             layers.append(Points(time[units], seen, colour, unit=held.ids[units]))
     return Figure(

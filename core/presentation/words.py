@@ -81,6 +81,17 @@ def time_text(study: Study, time: float) -> str:
     return as_given(time, study.time_quantity.unit)
 
 
+def duration(study: Study, time: float) -> str:
+    """For a sentence, where a bare number would not read as a time."""
+    return as_given(time, study.time_quantity.unit or "time units")
+
+
+def mid_sentence(name: str) -> str:
+    """ "Temperature" loses its capital; "ESR" and "Vth" keep theirs."""
+    first = name.partition(" ")[0]
+    return name[0].lower() + name[1:] if len(first) > 3 and first.isalpha() and first.istitle() else name
+
+
 def timed(name: str, time_quantity: Quantity) -> str:
     """A header for a column of times."""
     return Quantity(name, time_quantity.unit).label
@@ -104,21 +115,25 @@ def life_label(key: str) -> str:
     return "Mean life" if key == "mean" else f"{key.upper()} life"
 
 
+def reliability_label(study: Study, time: float) -> str:
+    return f"Reliability at {'' if study.time_quantity.unit else 'time '}{time_text(study, time)}"
+
+
 def absent_life(key: str) -> str:
     """What stands in place of a life that the model does not have."""
     return "does not exist" if key == "mean" else "never reached"
 
 
 def failure_words(failure: Failure, quantity: Quantity, sign: int) -> str:
-    """The failure rule as a clause, such as "Capacitance falls by 20% of its start"."""
+    """The failure rule as a clause, such as "capacitance falls by 20% of its start"."""
     verb = "rises" if sign > 0 else "falls"
     if failure.kind == "level":
-        return f"{quantity.name} {verb} to {as_given(failure.value, quantity.unit)}"
+        return f"{mid_sentence(quantity.name)} {verb} to {as_given(failure.value, quantity.unit)}"
     if failure.kind == "percent":
-        return f"{quantity.name} {verb} by {as_given(abs(failure.value), '%')} of its start"
+        return f"{mid_sentence(quantity.name)} {verb} by {as_given(abs(failure.value), '%')} of its start"
     amount = as_given(abs(failure.value))
     amount = f"{amount} percentage points" if quantity.unit == "%" else with_unit(amount, quantity.unit)
-    return f"{quantity.name} {verb} by {amount} from its start"
+    return f"{mid_sentence(quantity.name)} {verb} by {amount} from its start"
 
 
 def threshold_label(failure: Failure, quantity: Quantity) -> str:

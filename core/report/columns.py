@@ -1,5 +1,7 @@
 """Shares a page's width among a table's columns, so that numbers never break and long text does."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from core.arrays import Floats
@@ -22,9 +24,14 @@ def fit_columns(
         word = max((_widest_word(cell) * weight for cell, weight in cells), default=0.0)
         least[index] = max(whole if numeric[index] else word, _widest_word(header))
         most[index] = max(whole, text_width(header))
-    padding = PADDING + 0.5
+    padding = np.array(indents(numeric)) + PADDING / 2 + 0.5
     size = next((size for size in _SIZES if (size * least + padding).sum() <= room), _SIZES[-1])
     return size, _shared(size * least + padding, size * most + padding, np.array(numeric), room).tolist()
+
+
+def indents(numeric: list[bool]) -> list[float]:
+    """Text that follows a column of numbers stands back from it, or the two would read as one."""
+    return [PADDING * (1.5 if before and not own else 0.5) for before, own in pairwise([False, *numeric])]
 
 
 def _widest_word(text: str) -> float:

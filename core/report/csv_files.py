@@ -9,6 +9,7 @@ from core.analysis.results import Interval, Result
 from core.errors import InputError
 from core.files import write_atomically
 from core.presentation import record, words
+from core.presentation.forecasts import last_seen
 from core.report.json_output import failure_time
 from core.report.spreadsheet import Cell, csv_bytes
 from core.settings import ReportDetails
@@ -151,11 +152,11 @@ def _units(result: Result) -> Iterator[Row]:
     )
     if units is None:
         return
-    for index, name in enumerate(units.names):
-        time, last = failure_time(units, index), units.last_time[index]
+    for index, (name, last) in enumerate(zip(units.names, last_seen(result.study, units), strict=True)):
+        time = failure_time(units, index)
         remaining = time.estimate - last if time.estimate is not None and units.status[index] == "running" else None
         yield (
-            *(name, units.status[index], units.readings[index], None if units.status[index] == "left out" else last),
+            *(name, units.status[index], units.readings[index], last),
             *(units.failed_at[index], units.causes[index], time.estimate, time.lower, time.upper, remaining, time_unit),
             "" if time.lower is None and time.upper is None else words.forecast_tag(result.bounds),
             *(values[index] for values in units.stresses.values()),

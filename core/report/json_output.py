@@ -10,6 +10,8 @@ from core import VERSION
 from core.analysis.results import AtTime, Comparison, Interval, ModelSummary, ModeResult, Result, Units
 from core.errors import Caution
 from core.planning.results import Plan, PlanResult, Sweep
+from core.presentation.forecasts import last_seen
+from core.study import Study
 
 FORMAT = 1
 USUAL_LIVES = ("b1", "b10", "b50", "mean")
@@ -103,7 +105,7 @@ def result_json(result: Result) -> Json:
             for mode in modes
             for row in mode.validation
         ],
-        "units": _units(result.units) if result.units else [],
+        "units": _units(study, result.units) if result.units else [],
         "exclusions": [
             {"unit": item.unit, "time": item.time, "mode": item.mode or None, "reason": item.reason}
             for item in result.settings.exclusions
@@ -212,7 +214,8 @@ def _comparison(comparison: Comparison | None) -> Json | None:
     }
 
 
-def _units(units: Units) -> list[Json]:
+def _units(study: Study, units: Units) -> list[Json]:
+    last_time = last_seen(study, units)
     return [
         {
             "unit": name,
@@ -221,7 +224,7 @@ def _units(units: Units) -> list[Json]:
             "status": units.status[index],
             "cause": units.causes[index] or None,
             "readings": units.readings[index],
-            "last_time": units.last_time[index],
+            "last_time": last_time[index],
             "stress": {column: values[index] for column, values in units.stresses.items()},
         }
         for index, name in enumerate(units.names)

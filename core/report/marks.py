@@ -32,7 +32,11 @@ def draw(axes: Axes, layer: Layer, x_scale: Scale, y_scale: Scale) -> tuple[Arti
         return None, _along(x, y, 80)
     x = x_scale.fraction(layer.x)
     if isinstance(layer, Band):
-        style: dict[str, Any] = {"facecolor": colour, "alpha": 0.14, "linewidth": 0}
+        style: dict[str, Any] = {
+            "facecolor": PALETTE[0] if layer.colour == "answer" else colour,
+            "alpha": 0.15,
+            "linewidth": 0,
+        }
         axes.fill_between(x, y_scale.fraction(layer.lower), y_scale.fraction(layer.upper), zorder=1, **style)
         return Patch(**style), np.zeros((0, 2))
     y = y_scale.fraction(layer.y)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -23,9 +24,8 @@ class Scale:
     @classmethod
     def of(cls, axis: Axis, values: Floats) -> "Scale":
         """The axis's own span if it can be drawn, else one that holds the values."""
-        if axis.span and np.isfinite(axis.span).all() and axis.span[0] < axis.span[1]:
-            if not axis.log or axis.span[0] > 0:
-                return cls(*axis.span, axis.log)
+        if axis.span and (0 if axis.log else -math.inf) < axis.span[0] < axis.span[1] < math.inf:
+            return cls(*axis.span, axis.log)
         with np.errstate(all="ignore"):
             placed = np.log10(values) if axis.log else values
         placed = placed[np.isfinite(placed)]
@@ -61,7 +61,7 @@ class Scale:
         ticks: list[tuple[float, str]] = []
         for values in self._choices():
             ticks = list(zip(values, _labels(values), strict=True))
-            if len(ticks) <= 9 and all(clear(*pair, 1.3) for pair in zip(ticks, ticks[1:], strict=False)):
+            if len(ticks) <= 9 and all(clear(*pair, 1.3) for pair in pairwise(ticks)):
                 break
         return ticks
 

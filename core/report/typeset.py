@@ -18,7 +18,7 @@ from core.progress import Progress
 from core.report import fonts
 from core.report.characters import printable, shortened
 from core.report.chart import chart_svg
-from core.report.columns import PADDING, fit_columns
+from core.report.columns import PADDING, fit_columns, indents
 from core.report.contents import Block, Facts, Formula, Report, Terms
 from core.settings import ReportDetails
 
@@ -167,7 +167,16 @@ class _Builder:
         numeric = list(table.numeric or [False] * len(headers))
         marked = [False] * len(rows) if table.marked is None else table.marked.tolist()
         size, widths = fit_columns(headers, rows, numeric, marked, self._width)
-        layout = {"numeric": numeric, "marked": marked, "size": size, "widths": widths}
+        layout: Json = {
+            "numeric": numeric,
+            "marked": marked,
+            "size": size,
+            "widths": widths,
+            "indents": indents(numeric),
+        }
+        # So many rows are never split between pages.
+        short = all(len(cell) < 30 for row in rows[:42] for cell in row)
+        layout["kept_whole"] = 42 if table.key == "units" and short else 9
         return {
             "kind": "table",
             "title": table.title,

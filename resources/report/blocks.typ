@@ -31,7 +31,7 @@
   }),
 ))
 
-#let figures-table(item) = block(breakable: item.rows.len() > 9, above: 14pt, below: 14pt, {
+#let figures-table(item) = block(breakable: item.rows.len() > item.kept_whole, above: 14pt, below: 14pt, {
   title(item.title)
   set text(item.size * 1pt)
   set par(leading: 0.5em)
@@ -39,7 +39,7 @@
   table(
     columns: item.widths.map(width => width * 1fr),
     align: (x, y) => (if item.numeric.at(x) { right } else { left }) + (if y == 0 { bottom } else { top }),
-    inset: (x: data.paper.padding * 0.5pt, y: if item.rows.len() > 60 { 2.8pt } else { 3.8pt }),
+    inset: (x, _) => (left: item.indents.at(x) * 1pt, right: data.paper.padding * 0.5pt, y: if item.rows.len() > 45 { 2.8pt } else { 3.8pt }),
     stroke: (x, y) => (bottom: if y == 0 { 0.6pt + muted } else { hairline }),
     fill: (x, y) => if y > 0 and item.marked.at(y - 1) { rgb("#EAF2FA") },
     table.header(..item.headers.map(header => text(fill: muted, header))),
@@ -48,13 +48,13 @@
   caption(item.caption)
 })
 
-#let facts(item) = block(breakable: item.rows.len() > 14, above: 12pt, below: 12pt, {
+#let facts(item) = block(breakable: item.rows.len() > 16, above: 12pt, below: 12pt, {
   title(item.title)
   set text(7.6pt)
   table(
     columns: (if item.monospaced { 36% } else { 22% }, 1fr),
     inset: (x: data.paper.padding * 0.5pt, y: 3.8pt),
-    stroke: (bottom: hairline),
+    stroke: (_, _) => (bottom: hairline),
     ..item.rows
       .map(((name, body)) => (text(fill: muted, name), if item.monospaced { text(7pt, font: mono, body) } else { prose(body) }))
       .flatten(),

@@ -1,0 +1,108 @@
+"""Tries a built or installed Wearline as a lab would: in an empty folder, with no Python on the path.
+
+python packaging/smoke_test.py [PROGRAM]    needs a display; on a server, put xvfb-run -a before it
+"""
+
+import argparse
+import json
+import math
+import os
+import random
+import subprocess
+import sys
+import tempfile
+import time
+import zipfile
+from pathlib import Path
+
+BUNDLED = Path(__file__).resolve().parents[1] / "dist/wearline" / ("wearline.exe" if os.name == "nt" else "wearline")
+_PASSED_ON = ("DISPLAY", "XAUTHORITY", "WAYLAND_DISPLAY", "XDG_RUNTIME_DIR", "SYSTEMROOT", "OPENBLAS_CORETYPE")
+_SCHEMAS = "http://schemas.openxmlformats.org"
+_QUESTION = ("--change", "20", "--use", "Temperature (°C)=40", "--mission", "20000", "--require", "0.9")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("program", nargs="?", type=Path, default=BUNDLED)
+    program = parser.parse_args().program.absolute()
+    with tempfile.TemporaryDirectory(prefix="wearline smoke é ") as name:
+        folder = Path(name)
+        write_workbook(folder / "simulated.xlsx", simulated_rows())
+        run(program, folder, "--self-test", "simulated.xlsx", "window.pdf")
+        outputs = ("--json", "--pdf", "report.pdf", "--csv", "tables", "--save", "kept.wearline")
+        answer = json.loads(
+            run(program, folder, "analyze", "simulated.xlsx", *_QUESTION, "--model", "wiener", *outputs)
+        )
+        again = json.loads(run(program, folder, "analyze", "kept.wearline", "--json"))
+        b10 = answer["life"]["b10"]
+        checks = {
+            "the window writes a PDF": (folder / "window.pdf").read_bytes().startswith(b"%PDF"),
+            "the command writes a PDF": (folder / "report.pdf").read_bytes().startswith(b"%PDF"),
+            "it writes four CSV files": len(list(folder.glob("tables/*.csv"))) == 4,
+            "it reads all 12 units": answer["data"]["units"] == 12,
+            "the bounds are calibrated": answer["bounds"]["method"] == "calibrated",
+            "B10 lies between its bounds": 0 < b10["lower"] < b10["estimate"] < b10["upper"],
+            "it finds the simulated 0.7 eV": abs(answer["acceleration"][0]["estimate"] - 0.7) < 0.1,
+            "the saved project gives the same answer": again["life"] == answer["life"],
+            "it carries the manual": any(program.parents[1].glob("**/resources/manual/install.md")),
+        }
+    for claim, holds in checks.items():
+        print(f"{'ok' if holds else 'FAILED':7}{claim}")
+    sys.exit(not all(checks.values()))
+
+
+def run(program: Path, folder: Path, *arguments: str) -> str:
+    environment = {name: os.environ[name] for name in _PASSED_ON if name in os.environ}
+    environment |= dict.fromkeys(["PATH", "HOME", "USERPROFILE", "APPDATA", "LOCALAPPDATA", "TEMP"], str(folder))
+    started = time.monotonic()
+    done = subprocess.run([program, *arguments], cwd=folder, env=environment, capture_output=True, timeout=300)
+    errors = done.stderr.decode(errors="replace")
+    if done.returncode or "Traceback" in errors:
+        sys.exit(f"wearline {' '.join(arguments)} ended with {done.returncode}:\n{errors}")
+    print(f"{time.monotonic() - started:5.1f} s  wearline {' '.join(arguments[:2])}")
+    return done.stdout.decode()
+
+
+def simulated_rows() -> list[list[str | float]]:
+    """Twelve Wiener paths at three temperatures, with an activation energy of 0.7 eV."""
+    rng = random.Random(1)
+    rows: list[list[str | float]] = [["Unit", "Time (h)", "Temperature (°C)", "Drift (%)"]]
+    for unit, celsius in enumerate([85, 105, 125] * 4, 1):
+        age = 100 * math.exp(0.7 / 8.617333262e-5 * (1 / 398.15 - 1 / (celsius + 273.15)))
+        drift = 0.0
+        for inspection in range(11):
+            rows.append([f"U{unit}", 100 * inspection, celsius, round(drift, 3)])
+            drift += rng.gauss(0.02 * age, 0.03 * math.sqrt(age))
+    return rows
+
+
+def write_workbook(path: Path, rows: list[list[str | float]]) -> None:
+    """The least that makes an xlsx file, so that this script needs no package."""
+
+    def cell(place: str, value: str | float) -> str:
+        inside = f' t="inlineStr"><is><t>{value}</t></is>' if isinstance(value, str) else f"><v>{value}</v>"
+        return f'<c r="{place}"{inside}</c>'
+
+    def links(kind: str, target: str) -> str:
+        link = f'<Relationship Id="r1" Type="{_SCHEMAS}/officeDocument/2006/relationships/{kind}" Target="{target}"/>'
+        return f'<Relationships xmlns="{_SCHEMAS}/package/2006/relationships">{link}</Relationships>'
+
+    table = ""
+    for number, row in enumerate(rows, 1):
+        cells = "".join(cell(f"{column}{number}", value) for column, value in zip("ABCD", row, strict=True))
+        table += f'<row r="{number}">{cells}</row>'
+    sheets = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main" xmlns:r="{_SCHEMAS}/officeDocument/2006/relationships"'
+    parts = {
+        "[Content_Types].xml": f'<Types xmlns="{_SCHEMAS}/package/2006/content-types"/>',
+        "_rels/.rels": links("officeDocument", "xl/workbook.xml"),
+        "xl/_rels/workbook.xml.rels": links("worksheet", "worksheets/sheet1.xml"),
+        "xl/workbook.xml": f'<workbook {sheets}><sheets><sheet name="Data" sheetId="1" r:id="r1"/></sheets></workbook>',
+        "xl/worksheets/sheet1.xml": f"<worksheet {sheets}><sheetData>{table}</sheetData></worksheet>",
+    }
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, text in parts.items():
+            archive.writestr(name, text)
+
+
+if __name__ == "__main__":
+    main()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.analysis.results import Coefficient, Interval, LifeLine, ModeResult, Result
+from core.analysis.results import Coefficient, LifeLine, ModeResult, Result
 from core.plots import Axis, Band, Figure, Layer, Line, Points, Rule, Table
 from core.presentation import drawing, tables, words
 from core.presentation.drawing import Shades
@@ -16,8 +16,7 @@ LAW_NAMES = {"arrhenius": "Arrhenius", "eyring": "Eyring", "power": "Power law",
 
 def acceleration(result: Result) -> Section:
     figures = [_life_figure(result, mode, line) for mode in result.modes for line in mode.life_lines]
-    found = [_coefficients(result, mode) for mode in result.modes if mode.coefficients]
-    found += [_factors(result, mode) for mode in result.modes if mode.factors]
+    found = [table for table in (_coefficients(result), _factors(result)) if table.rows]
     notes = () if figures or found else (_why_none(result),)
     return Section("acceleration", "Acceleration", tuple(figures), tuple(found), notes)
 
@@ -77,44 +76,38 @@ def _life_figure(result: Result, mode: ModeResult, line: LifeLine) -> Figure:
     )
 
 
-def _coefficients(result: Result, mode: ModeResult) -> Table:
-    note = result.bounds
-    on_rate = any(item.on_rate is not None for item in mode.coefficients)
+def _coefficients(result: Result) -> Table:
+    note, items = result.bounds, [(mode.name, item) for mode in result.modes for item in mode.coefficients]
+    on_rate = any(item.on_rate is not None for _, item in items)
     headers = ("Stress", "Law", "Coefficient γ", "Estimate", *tables.bound_headers(note), *["q·γ"] * on_rate)
+    names = {stress.column: stress.quantity.name for stress in result.study.stresses}
 
-    def row(item: Coefficient) -> tables.Row:
+    def row(mode: str, item: Coefficient) -> tables.Row:
         cells = tables.with_bounds(show(item.value), note)
         if item.known and item.value.estimate is not None:
             cells = (f"{as_given(item.value.estimate)} (given)", *[NOTHING] * (len(cells) - 1))
-        label = Quantity(item.label, item.unit).label
-        return (item.stress, LAW_NAMES.get(item.law, item.law), label, *cells, *[number(item.on_rate, 2)] * on_rate)
+        stress, label = (
+            words.within_mode(names.get(item.stress, item.stress), mode),
+            Quantity(item.label, item.unit).label,
+        )
+        return (stress, LAW_NAMES.get(item.law, item.law), label, *cells, *[number(item.on_rate, 2)] * on_rate)
 
     both = "γ acts on time. Papers that put the stress on the rate of t^q print q·γ." if on_rate else ""
-    return Table(
-        f"coefficients:{mode.name}",
-        words.of_mode("Stress laws", mode.name),
-        headers,
-        [row(item) for item in mode.coefficients],
-        tables.numeric_after(3, headers),
-        words.sentences(both, words.bounds_caption(note)),
-    )
+    rows, caption = [row(*pair) for pair in items], words.sentences(both, words.bounds_caption(note))
+    return Table("coefficients", "Stress laws", headers, rows, tables.numeric_after(3, headers), caption)
 
 
-def _factors(result: Result, mode: ModeResult) -> Table:
-    note, sample = result.bounds, mode.sample
+def _factors(result: Result) -> Table:
+    note = result.bounds
     headers = ("Test level", "Acceleration factor", *tables.bound_headers(note))
-
-    def row(level: int, value: Interval) -> tables.Row:
-        return (sample.level_name(level), *tables.with_bounds(show(value), note))
-
-    return Table(
-        f"factors:{mode.name}",
-        words.of_mode("Acceleration factors", mode.name),
-        headers,
-        [row(factor.level, factor.value) for factor in mode.factors],
-        tables.numeric_after(1, headers),
-        words.sentences(
-            f"How many times faster a unit ages there than{words.in_use(result) or ' in use'}.",
-            words.bounds_caption(note),
-        ),
-    )
+    rows = [
+        (
+            words.within_mode(mode.sample.level_name(factor.level), mode.name),
+            *tables.with_bounds(show(factor.value), note),
+        )
+        for mode in result.modes
+        for factor in mode.factors
+    ]
+    meaning = f"How many times faster a unit ages there than{words.in_use(result) or ' in use'}."
+    caption = words.sentences(meaning, words.bounds_caption(note))
+    return Table("factors", "Acceleration factors", headers, rows, tables.numeric_after(1, headers), caption)

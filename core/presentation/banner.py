@@ -93,7 +93,7 @@ def _life(key: str, result: Result) -> KeyFigure:
         return KeyFigure(words.life_label(key), words.absent_life(key), bound, why, _term(key))
     aside = ""
     if years := in_years(life, unit):
-        aside = ", ".join(filter(None, [f"{years.estimate} years", _reach(years, "", result.bounds)]))
+        aside = ", ".join(filter(None, [f"{years.estimate} years", reach(years, "", result.bounds)]))
     value = with_unit(shown.estimate, unit)
     return KeyFigure(words.life_label(key), value, _bound(shown, unit, result.bounds), aside, _term(key))
 
@@ -118,7 +118,7 @@ def _level(note: BoundsNote) -> str:
     return words.confidence(note.confidence) + (", provisional" if note.provisional else "")
 
 
-def _reach(shown: Shown, unit: str, note: BoundsNote) -> str:
+def reach(shown: Shown, unit: str, note: BoundsNote) -> str:
     if not shown.lower:
         return ""
     if note.two_sided and shown.upper:
@@ -131,4 +131,4 @@ def _bound(shown: Shown, unit: str, note: BoundsNote) -> str:
         return "bounds withheld"
     if note.method == "none":
         return "no bounds"
-    return f"{_reach(shown, unit, note)} ({_level(note)})" if shown.lower else "no lower bound"
+    return f"{reach(shown, unit, note)} ({_level(note)})" if shown.lower else "no lower bound"

@@ -1,9 +1,13 @@
 """Whether the model suits the data: residuals, each level against the law, and the failures seen in the test."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.special import ndtri
 
 from core.analysis.results import ModeResult, Result
+from core.arrays import Floats
+from core.digits import listed
 from core.inference.fitted import Fitted
 from core.plots import Axis, Figure, Layer, Line, Points, Rule, Table
 from core.presentation import drawing, tables, words
@@ -22,32 +26,33 @@ _GUIDES = (
 
 
 def checks(result: Result, reuse: Reuse) -> Section:
-    figures: list[Figure] = []
-    found: list[Table] = []
-    notes: list[str] = []
-    for mode in result.modes:
-        if mode.fitted is None:
-            continue
-        figures += _residual_figures(mode, mode.fitted, reuse)
-        if any(rate.own.estimate for rate in mode.level_rates):
-            figures.append(_level_figure(mode))
-            found.append(_level_table(result, mode))
-        if any(len(item.seen) or item.modelled.max(initial=0) >= 0.01 for item in mode.crossings):
-            figures.append(_crossing_figure(mode))
-        elif mode.crossings:
-            notes.append(
-                f"No unit failed{f' by {mode.name}' if mode.name else ''} during the test, and the model expects "
-                "next to none. So no failure was there to check it against."
-            )
-        held = validation(result, mode, mode.fitted)
-        figures, found, notes = [*held.figures, *figures], [*held.tables, *found], [*held.notes, *notes]
-    if all(mode.fitted is None for mode in result.modes):
-        notes.append("No model was fitted, so there is none to check.")
-    return Section("checks", "Checks", tuple(figures), tuple(found), tuple(notes), reuse.memo)
+    fits = [(mode, mode.fitted) for mode in result.modes if mode.fitted]
+    if not fits:
+        return Section("checks", "Checks", notes=("No model was fitted, so there is none to check.",))
+    parts = [validation(result, mode, fitted) for mode, fitted in fits]
+    parts += [_own_checks(result, mode, fitted, reuse) for mode, fitted in fits]
+    quiet = [mode.name for mode, _ in fits if mode.crossings and not _has_failures(mode)]
+    whole = Section.joined("checks", "Checks", parts)
+    note = (
+        f"No unit failed{f' by {listed(quiet)}' if any(quiet) else ''} during the test, and the model expects next to "
+        "none. So there was no failure to check it against."
+    )
+    return replace(whole, notes=(*whole.notes, note) if quiet else whole.notes, memo=reuse.memo)
 
 
-def _residual_figures(mode: ModeResult, fitted: Fitted, reuse: Reuse) -> list[Figure]:
-    return reuse.part(("residuals", mode.name), (fitted,), lambda: _residuals(mode.name, fitted))
+def _own_checks(result: Result, mode: ModeResult, fitted: Fitted, reuse: Reuse) -> Section:
+    figures = [*reuse.part(("residuals", mode.name), (fitted,), lambda: _residuals(mode.name, fitted))]
+    rated = any(rate.own.estimate for rate in mode.level_rates)
+    if rated:
+        figures.append(_level_figure(mode))
+    if _has_failures(mode):
+        figures.append(_crossing_figure(mode))
+    return Section("checks", "Checks", tuple(figures), (_level_table(result, mode),) if rated else ())
+
+
+def _has_failures(mode: ModeResult) -> bool:
+    """Seen in the test, or expected in it."""
+    return any(len(item.seen) or item.modelled.max(initial=0) >= 0.01 for item in mode.crossings)
 
 
 def _residuals(mode: str, fitted: Fitted) -> list[Figure]:
@@ -60,7 +65,7 @@ def _residuals(mode: str, fitted: Fitted) -> list[Figure]:
     rows = whole.take(kept)
     y = Axis(_RESIDUAL, span=drawing.padded(*drawing.extent(rows.y, -3.0, 3.0)))
 
-    def figure(key: str, title: str, label: str, x: np.ndarray, guides: tuple[Layer, ...], caption: str) -> Figure:
+    def figure(key: str, title: str, label: str, x: Floats, guides: tuple[Layer, ...], caption: str) -> Figure:
         layers = drawing.point_layers(Rows(x, rows.y, rows.unit, rows.colour), shades.names)
         axis = Axis(label, span=drawing.padded(*drawing.extent(x)))
         return Figure(

@@ -159,7 +159,7 @@ def _fan_layers(result: Result, fan: Fan, y: Floats, end: float) -> list[Layer]:
     """The fan gives times for each y, and a band takes y for each time."""
     layers: list[Layer] = []
     early, late = np.isfinite(fan.lower), np.isfinite(fan.upper)
-    if early.sum() > 1:
+    if early.sum() > 1 and words.has_bounds(result.bounds):
         stop = float(fan.upper[-1]) if late.all() else end
         time = np.unique(np.r_[fan.lower[early], fan.upper[late], stop])
         ahead = np.interp(time, fan.lower[early], y[early])

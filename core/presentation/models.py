@@ -1,20 +1,25 @@
-"""The chosen model beside its rivals, with its formula, its parameters, its own plots, and the causes of failure."""
+"""The chosen model beside its rivals, with its formula, its parameters and its own plots."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from core.analysis.results import Candidate, Curve, ModelSummary, ModeResult, ParameterValue, Result
-from core.plots import PALETTE, Axis, Figure, Layer, Line, Rule, Table
+from core.plots import PALETTE, Figure, Layer, Line, Rule, Table
 from core.presentation import tables, words
 from core.presentation.banner import show_life
-from core.presentation.numbers import NOTHING, as_given, number, share, show
+from core.presentation.causes import causes
+from core.presentation.numbers import NOTHING, as_given, number, show
 from core.presentation.overview import RELIABILITY_AXIS, life_axis
 from core.presentation.paths import scene_of
 from core.presentation.values import Section
 
 
 def models(result: Result) -> Section:
+    return Section.joined("models", "Models", [causes(result), fitted_models(result)])
+
+
+def fitted_models(result: Result) -> Section:
     figures: list[Figure] = []
     found: list[Table] = []
     notes: list[str] = []
@@ -33,13 +38,9 @@ def models(result: Result) -> Section:
                 replace(figure, key=f"{figure.key}:{mode.name}", title=words.of_mode(figure.title, mode.name))
                 for figure in mode.fitted.model.figures(scene)
             ]
-    if curve and result.causes:
-        notes.insert(0, leading_cause(result))
-        figures.insert(0, _shares(result, curve))
-        found.insert(0, cause_table(result))
     if not found:
         notes.append("No model was fitted. The cautions say why.")
-    return Section("models", "Models", tuple(figures), tuple(found), tuple(filter(None, notes)))
+    return Section("models", "Models", tuple(figures), tuple(found), tuple(notes))
 
 
 def _ranking(result: Result, mode: ModeResult) -> Table:
@@ -125,57 +126,3 @@ def parameter_table(result: Result, mode: ModeResult) -> Table:
         tables.numeric_after(2, headers),
         words.bounds_caption(note),
     )
-
-
-def _by_when(result: Result) -> str:
-    missions = result.settings.missions
-    return f"by {words.time_text(result.study, missions[0])}" if missions else "by the median life"
-
-
-def leading_cause(result: Result) -> str:
-    """Which cause leads, and whether another takes over."""
-    leader = max(result.causes, key=lambda cause: cause.share or 0.0)
-    if not leader.share or result.curve is None:
-        return ""
-    text = f"The leading cause is {leader.name}, with {share(leader.share)} of the failures {_by_when(result)}."
-    shares = np.nan_to_num(np.array([cause.shares for cause in result.causes]))
-    telling = np.flatnonzero((result.curve.reliability < 0.999) & (shares.sum(0) > 0))
-    if len(telling):
-        early, late = (result.causes[int(shares[:, at].argmax())] for at in telling[[0, -1]])
-        if early is not leader:
-            text += f" The first failures are mostly by {early.name}."
-        if late is not leader:
-            text += f" In the end {late.name} leads."
-    return text
-
-
-def cause_table(result: Result) -> Table:
-    headers = ("Cause", "Model", words.timed("B10 if alone", result.study.time_quantity), "Share of failures")
-    most = max(cause.share or 0.0 for cause in result.causes)
-    return Table(
-        "causes",
-        "Causes of failure",
-        headers,
-        [
-            (
-                cause.name,
-                cause.model,
-                number(cause.b10) if cause.b10 is not None else "never reached",
-                share(cause.share),
-            )
-            for cause in result.causes
-        ],
-        tables.numeric_after(2, headers),
-        f"Shares are of the failures {_by_when(result)}.",
-        marked=np.array([bool(most) and cause.share == most for cause in result.causes]),
-    )
-
-
-def _shares(result: Result, curve: Curve) -> Figure:
-    layers: list[Layer] = [
-        Line(curve.time, 100 * cause.shares, index, cause.name, ("solid", "dash", "dot")[index % 3], bold=True)
-        for index, cause in enumerate(result.causes)
-    ]
-    layers += [Rule("x", mission, "Mission") for mission in result.settings.missions[:1]]
-    y = Axis("Share of the failures so far (%)", span=(-2.0, 104.0))
-    return Figure("shares", "Each cause's share over time", life_axis(result, curve), y, tuple(layers))

@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from core.analysis.results import Curve, Interval, Result
+from core.analysis.results import BoundsNote, Curve, Interval, Result
 from core.arrays import Floats
 from core.life import competing
 from core.plots import Axis, Band, Figure, Handle, Layer, Line, Rule, Table
 from core.presentation import drawing, tables, words
-from core.presentation.banner import show_life
+from core.presentation.banner import reach, show_life
 from core.presentation.numbers import NOTHING, Shown, as_given, in_years, show_reliability
 from core.presentation.paths import path_figure
 from core.presentation.reuse import Reuse
 from core.presentation.values import Section
 
 RELIABILITY_AXIS = Axis("Reliability (fraction still working)", span=(-0.02, 1.04))
+_MOST_STARTS = 48
 _WIDEST_LINEAR = 40  # the ratio of times beyond which a linear axis hides the early ones
 
 
@@ -23,7 +24,8 @@ def overview(result: Result, reuse: Reuse) -> Section:
     if curve is None:
         return Section("overview", "Overview", tuple(figures), memo=reuse.memo)
     time = reuse.axis("life", life_axis(result, curve))
-    figures += [_reliability(result, curve, time), _density(result, curve, time, reuse)]
+    soft = _without_hard_failures(result, curve)
+    figures += [_reliability(result, curve, time, soft), _density(result, curve, time, soft, reuse)]
     return Section("overview", "Overview", tuple(figures), (life_table(result),), memo=reuse.memo)
 
 
@@ -44,7 +46,7 @@ def life_axis(result: Result, curve: Curve) -> Axis:
     return Axis(label, span=(0.0, end))
 
 
-def _reliability(result: Result, curve: Curve, time: Axis) -> Figure:
+def _reliability(result: Result, curve: Curve, time: Axis, soft: Floats | None) -> Figure:
     settings = result.settings
     layers: list[Layer] = []
     if words.has_bounds(result.bounds) and np.isfinite(curve.lower).any():
@@ -54,7 +56,7 @@ def _reliability(result: Result, curve: Curve, time: Axis) -> Figure:
         Line(curve.time, cause.reliability, index, f"{cause.name} alone", "dash")
         for index, cause in enumerate(result.causes)
     ]
-    if (soft := _without_hard_failures(result, curve)) is not None and len(result.modes) > 1:
+    if soft is not None and len(result.modes) > 1:
         layers.append(Line(curve.time, soft, "muted", "Without hard failures", "dot"))
     layers.append(Line(curve.time, curve.reliability, label="All causes" if result.causes else "Estimate", bold=True))
     if settings.require is not None:
@@ -77,16 +79,17 @@ def _without_hard_failures(result: Result, curve: Curve) -> Floats | None:
         return None
     with np.errstate(all="ignore"):
         lives = [
-            fitted.model.crossing_life(fitted.values, mode.use, mode.target).switched_on(mode.use.duty)
+            fitted.model.crossing_life(fitted.values, mode.use, mode.target.coarse(_MOST_STARTS)).switched_on(
+                mode.use.duty
+            )
             for mode, fitted in fits
         ]
         return 1 - competing(lives).failed_by(curve.time)[0]
 
 
-def _density(result: Result, curve: Curve, time: Axis, reuse: Reuse) -> Figure:
+def _density(result: Result, curve: Curve, time: Axis, soft: Floats | None, reuse: Reuse) -> Figure:
     # On a log axis, the area under t·f(t) is what shows the fraction failed.
     weight = curve.time if time.log else np.ones(1)
-    soft = _without_hard_failures(result, curve)
     lines = [Line(curve.time, weight * curve.density, label="" if soft is None else "All causes", bold=True)]
     if soft is not None:
         density = np.maximum(-np.gradient(soft, curve.time), 0)
@@ -116,7 +119,7 @@ def life_table(result: Result) -> Table:
     headers = ("Quantity", "Estimate", *tables.bound_headers(note))
     if any(years.values()):
         headers += ("In years",)
-        cells = [""] * len(result.reliability) + [_years_cell(years[key], result.life[key]) for key in keys]
+        cells = [""] * len(result.reliability) + [_years_cell(years[key], result.life[key], note) for key in keys]
         rows = [(*row, cell) for row, cell in zip(rows, cells, strict=True)]
     title = f"Life{words.in_use(result)}"
     return Table("life", title, headers, rows, tables.numeric_after(1, headers), words.bounds_caption(note))
@@ -127,7 +130,7 @@ def _life_cells(key: str, result: Result) -> tables.Row:
     return (shown.estimate or words.absent_life(key), *tables.with_bounds(shown, result.bounds)[1:])
 
 
-def _years_cell(years: Shown | None, life: Interval) -> str:
+def _years_cell(years: Shown | None, life: Interval, note: BoundsNote) -> str:
     if years is None:
         return NOTHING if life.estimate is None else "under 1"
-    return f"{years.estimate}, at least {years.lower}" if years.lower else years.estimate
+    return ", ".join(filter(None, [years.estimate, reach(years, "", note)]))

@@ -2,33 +2,49 @@
 
 import numpy as np
 
-from core.analysis.results import Comparison, Curve, Result
-from core.plots import Figure, Layer, Line, Rule, Table
+from core.analysis.results import Comparison, Curve, ProfilePart, Result
+from core.digits import counted
+from core.plots import Axis, Band, Colour, Dash, Figure, Layer, Line, Rule, Table
 from core.presentation import tables, words
 from core.presentation.numbers import NOTHING, as_given, number, share, show, show_count
 from core.presentation.overview import RELIABILITY_AXIS, life_axis
 from core.presentation.values import Section
 
+_MOST_BARS = 10
+
 
 def questions(result: Result) -> Section:
-    figures: list[Figure] = []
-    found: list[Table] = []
-    notes: list[str] = []
+    return Section.joined("questions", "Further questions", each_question(result))
+
+
+def each_question(result: Result) -> list[Section]:
+    """One section for each question that was asked. Its first note is the answer in a sentence."""
+    found = []
     if result.returns:
-        found.append(_returns(result))
+        found.append(Section("returns", "Returns", (), (_returns(result),), (_returns_sentence(result),)))
     if result.profile:
         worst = max(result.profile, key=lambda part: part.damage_share)
-        notes.append(
-            f"{worst.condition} does the most damage: {share(worst.damage_share)} of it, "
+        note = (
+            f"Time at {worst.condition} does the most damage: {share(worst.damage_share)} of it, "
             f"in {share(worst.time_share)} of the time."
         )
-        found.append(_profile(result))
+        found.append(Section("profile", "Damage", (_damage(result.profile),), (_profile(result),), (note,)))
     if comparison := result.comparison:
-        notes.append(comparison.sentence)
-        found.append(_groups(result, comparison))
-        if result.curve:
-            figures.append(_group_curves(result, comparison, result.curve))
-    return Section("questions", "Further questions", tuple(figures), tuple(found), tuple(notes))
+        figures = (_group_curves(result, comparison, result.curve),) if result.curve else ()
+        found.append(
+            Section("comparison", "Comparison", figures, (_groups(result, comparison),), (comparison.sentence,))
+        )
+    return found
+
+
+def _returns_sentence(result: Result) -> str:
+    row, fleet = result.returns[0], result.settings.fleet or 0
+    shown = show_count(row.value, fleet)
+    most = f", and at most {shown.upper} ({words.bounds_tag(result.bounds)})" if shown.upper else ""
+    return (
+        f"Of {counted(fleet, 'unit')}, the number expected to fail within {words.duration(result.study, row.time)} "
+        f"is {shown.estimate or 'unknown'}{most}."
+    )
 
 
 def _returns(result: Result) -> Table:
@@ -48,21 +64,52 @@ def _returns(result: Result) -> Table:
 
 
 def _profile(result: Result) -> Table:
-    rows = [(part.condition, share(part.time_share), share(part.damage_share)) for part in result.profile]
+    rows = [
+        (words.capitalised(part.condition), share(part.time_share), share(part.damage_share)) for part in result.profile
+    ]
     most = max(part.damage_share for part in result.profile)
     marked = [part.damage_share == most for part in result.profile]
-    off = 1 - sum(part.time_share for part in result.profile)
-    if off > 1e-9:
-        rows.append(("Switched off", share(off), share(0.0)))
-        marked.append(False)
     headers = ("Condition", "Share of time", "Share of damage")
     return Table("profile", "Use profile", headers, rows, tables.numeric_after(1, headers), marked=np.array(marked))
+
+
+def _damage(profile: tuple[ProfilePart, ...]) -> Figure:
+    """A pair of bars for each condition, the most damaging at the top."""
+    parts = sorted(profile, key=lambda part: part.damage_share)[-_MOST_BARS:]
+    layers: list[Layer] = []
+    for place, part in reversed(list(enumerate(parts))):
+        named = not layers
+        layers += _bar(place + 0.19, 100 * part.damage_share, 3, "Share of damage" * named, "solid")
+        layers += _bar(place - 0.19, 100 * part.time_share, "muted", "Share of time" * named, "dot")
+    ticks = tuple((float(place), part.condition) for place, part in enumerate(parts))
+    longest = 100 * max(max(part.damage_share, part.time_share) for part in parts)
+    return Figure(
+        "profile",
+        "Where the damage is done",
+        Axis("Share (%)", span=(0.0, 1.05 * longest)),
+        Axis("Condition", span=(-0.6, len(parts) - 0.4), ticks=ticks),
+        tuple(layers),
+        f"The {len(parts)} most damaging of {len(profile):,} conditions." if len(parts) < len(profile) else "",
+    )
+
+
+def _bar(middle: float, length: float, colour: Colour, label: str, dash: Dash) -> list[Layer]:
+    x, edges = np.array([0, length]), middle + np.array([-0.16, 0.16])
+    outline = Line(np.r_[x, x[::-1]], np.repeat(edges, 2), colour, label, dash)
+    return [Band(x, np.full(2, edges[0]), np.full(2, edges[1]), colour), outline]
 
 
 def _groups(result: Result, comparison: Comparison) -> Table:
     note = result.bounds
     bounds = tables.bound_headers(note)
-    headers = (comparison.column, "Units", words.timed("B10", result.study.time_quantity), *bounds, "Ratio", *bounds)
+    headers = (
+        words.capitalised(comparison.column),
+        "Units",
+        words.timed("B10", result.study.time_quantity),
+        *bounds,
+        "Ratio",
+        *bounds,
+    )
     rows = [
         (
             group.name,
@@ -73,7 +120,7 @@ def _groups(result: Result, comparison: Comparison) -> Table:
         for index, group in enumerate(comparison.groups)
     ]
     p_value = comparison.p_value
-    test = "" if p_value is None else f"p-value {'< 0.0001' if p_value < 1e-4 else number(p_value, 2)}"
+    test = "" if p_value is None else "below 0.0001" if p_value < 1e-4 else number(p_value, 2)
     return Table(
         "comparison",
         f"Life by {comparison.column}",
@@ -82,7 +129,7 @@ def _groups(result: Result, comparison: Comparison) -> Table:
         tables.numeric_after(1, headers),
         words.sentences(
             f"The ratio is of each B10 to that of {comparison.groups[0].name}.",
-            f"The {test} ({comparison.method.rstrip('.')})." if test else "",
+            f"The p-value is {test} ({comparison.method.rstrip('.')})." if test else "",
             words.bounds_caption(note),
         ),
     )

@@ -124,10 +124,11 @@ def left_out_rows(study: Study, settings: Settings) -> Ints:
         if unit is None:
             continue
         rows = study.unit == study.unit_names.index(unit)
-        if item.time is not None:
-            rows &= np.isclose(study.time, item.time, rtol=1e-9, atol=0)
         if item.mode:
             rows &= study.mode == (study.mode_names.index(mode) if mode else -1)
+        if item.time is not None:  # as the analysis has it: the nearest reading, if six digits agree
+            miss = np.abs(study.time - item.time)
+            rows &= miss == miss[rows].min(initial=1e-5 * abs(item.time))
         found[rows] = index
     return found
 

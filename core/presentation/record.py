@@ -23,10 +23,11 @@ def basis(result: Result) -> Facts:
     facts = [("Test", _test_words(result))]
     rules = [rule for mode in modes if (rule := failure_rule(mode))]
     if len(rules) > _MOST_MODES_NAMED:
-        rules = [f"the first of {len(rules)} measured characteristics reaches its limit"]
+        rules = [f"The first of {len(rules)} measured characteristics reaches its limit"]
     if rules:
         sudden = any(mode.fitted and mode.fitted.model.uses_hard_failures for mode in modes)
-        facts.append(("Failure", words.sentence(", or ".join([*rules, *["the unit fails suddenly"] * sudden]))))
+        later = [*rules[1:], *["the unit fails suddenly"] * sudden]
+        facts.append(("Failure", ", or ".join([rules[0], *map(words.mid_sentence, later)]) + "."))
     if result.settings.profile:
         facts.append(("Use", words.sentence(use_words(result))))
     if models := [mode.model for mode in modes if mode.model]:
@@ -68,17 +69,15 @@ def tested_levels(mode: ModeResult) -> list[int]:
 
 def failure_rule(mode: ModeResult) -> str:
     failure, sample = mode.target.failure, mode.sample
-    return words.failure_words(failure, sample.quantity, sample.sign) if failure else ""
+    return words.failure_words(failure, sample.quantity, sample.sign if mode.model else 0) if failure else ""
 
 
 def use_words(result: Result) -> str:
     if not result.profile:
         return result.use or "as in the test"
-    parts = [f"{plain(100 * part.time_share, 4)}% at {part.condition}" for part in result.profile]
-    off = 1 - sum(part.time_share for part in result.profile)
-    if len(parts) > _MOST_LEVELS_NAMED:
-        parts = [f"{len(parts):,} conditions"]
-    return "; ".join([*parts, *[f"{plain(100 * off, 4)}% switched off"] * (off > 1e-9)])
+    if len(result.profile) > _MOST_LEVELS_NAMED:
+        return f"a profile of {len(result.profile):,} conditions"
+    return "; ".join(f"{part.condition}: {plain(100 * part.time_share, 4)}% of the time" for part in result.profile)
 
 
 def excluded_name(study: Study, item: Exclusion) -> str:

@@ -1,6 +1,6 @@
 """What the window and the report are handed to show."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
@@ -43,6 +43,16 @@ class Section:
     tables: tuple[Table, ...] = ()
     notes: tuple[str, ...] = ()
     memo: Mapping[Any, Any] = field(default_factory=dict, repr=False)  # what the next section may reuse
+
+    @classmethod
+    def joined(cls, name: str, title: str, parts: Sequence["Section"]) -> "Section":
+        return cls(
+            name,
+            title,
+            tuple(figure for part in parts for figure in part.figures),
+            tuple(table for part in parts for table in part.tables),
+            tuple(note for part in parts for note in part.notes),
+        )
 
     @property
     def empty(self) -> bool:

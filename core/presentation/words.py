@@ -57,9 +57,15 @@ def bounds_caption(note: BoundsNote) -> str:
     return f"Bounds: {bounds_tag(note)}." if has_bounds(note) else ""
 
 
+def capitalised(text: str) -> str:
+    """Only a plain word gains a capital: a symbol such as "pH" or "σ" would change its meaning."""
+    first = text.partition(" ")[0]
+    return text[0].upper() + text[1:] if first.isascii() and first.islower() else text
+
+
 def sentence(text: str) -> str:
     text = text.strip()
-    return text[:1].upper() + text[1:] + ("" if text.endswith((".", "?", "!")) or not text else ".")
+    return capitalised(text) + ("" if text.endswith((".", "?", "!")) or not text else ".")
 
 
 def sentences(*parts: str) -> str:
@@ -125,15 +131,15 @@ def absent_life(key: str) -> str:
 
 
 def failure_words(failure: Failure, quantity: Quantity, sign: int) -> str:
-    """The failure rule as a clause, such as "capacitance falls by 20% of its start"."""
-    verb = "rises" if sign > 0 else "falls"
+    """The failure rule as a clause, such as "Capacitance falls by 20% of its start". A sign of 0: either way."""
+    verb = {1: "rises", -1: "falls", 0: "changes"}[sign]
     if failure.kind == "level":
-        return f"{mid_sentence(quantity.name)} {verb} to {as_given(failure.value, quantity.unit)}"
+        return f"{quantity.name} {verb} to {as_given(failure.value, quantity.unit)}"
     if failure.kind == "percent":
-        return f"{mid_sentence(quantity.name)} {verb} by {as_given(abs(failure.value), '%')} of its start"
+        return f"{quantity.name} {verb} by {as_given(abs(failure.value), '%')} of its start"
     amount = as_given(abs(failure.value))
     amount = f"{amount} percentage points" if quantity.unit == "%" else with_unit(amount, quantity.unit)
-    return f"{mid_sentence(quantity.name)} {verb} by {amount} from its start"
+    return f"{quantity.name} {verb} by {amount} from its start"
 
 
 def threshold_label(failure: Failure, quantity: Quantity) -> str:

@@ -11,7 +11,10 @@ from core.errors import Caution
 from core.planning.results import PlanResult
 from core.plots import Figure, Table
 from core.presentation import GLOSSARY, Headline, Section, headline, plan_section, record, section, words
+from core.presentation.causes import causes
+from core.presentation.models import fitted_models
 from core.presentation.plans import plan_basis, plan_headline
+from core.presentation.questions import each_question
 
 MOST_UNITS = 5000  # some 80 pages; units.csv has them all
 
@@ -66,14 +69,15 @@ def result_report(result: Result) -> Report:
     study, top, overview = result.study, headline(result), section(result, "overview")
     readings = [figure for figure in overview.figures if figure.key.startswith("paths")]
     in_use = [figure for figure in overview.figures if figure not in readings]
-    models, questions = section(result, "models"), section(result, "questions")
+    questions = [view for view in (causes(result), *each_question(result)) if not view.empty]
     chapters = [Chapter("The test", [*_rows(readings), *_test(result)])]
     if result.curve is not None:
         acceleration = section(result, "acceleration")
         chapters += [
-            Chapter("Life in use", [*overview.tables, *_rows(in_use[1:]), *_blocks(questions)]),
+            Chapter("Life in use", [*overview.tables, *_rows(in_use[1:])]),
+            *(Chapter(view.title, _blocks(view)) for view in questions),
             Chapter("Acceleration", _blocks(acceleration) if study.stresses else []),
-            Chapter("Model", _model(models)),
+            Chapter("Model", _model(fitted_models(result))),
             Chapter("Checks", _blocks(section(result, "checks"))),
         ]
     chapters.append(Chapter("Settings", [Facts("", record.settings_used(result))]))
@@ -89,7 +93,7 @@ def result_report(result: Result) -> Report:
         "Life estimate",
         study.sources[0].name if study.sources else "Degradation test",
         top,
-        record.basis(result),
+        [*record.basis(result), *((view.title, view.notes[0]) for view in questions if view.notes)],
         tuple(in_use[:1] or readings[:1]),
         result.cautions,
         [stamp for stamp, holds in stamps.items() if holds],

@@ -1,6 +1,7 @@
 """Hands a Report to the typst template. It goes as JSON, so no name can ever be taken for markup."""
 
 import json
+import textwrap
 from dataclasses import asdict, dataclass
 from datetime import date
 from pathlib import Path
@@ -35,6 +36,7 @@ _MOST_IN_CELL, _MOST_IN_TITLE = 600, 160  # characters
 class Typesetting:
     document: str
     cautions: tuple[Caution, ...]
+    tagged: bool  # for screen readers; the tags of thousands of rows would weigh megabytes
 
     @classmethod
     def of(cls, report: Report, details: ReportDetails, progress: Progress) -> "Typesetting":
@@ -54,10 +56,11 @@ class Typesetting:
             "paper": {"width": paper[0], "height": paper[1], "margin": _MARGIN, "gutter": _GUTTER, "padding": PADDING},
         }
         progress("Setting the pages", None)
-        return cls(json.dumps(document), tuple(cautions))
+        tables = (block for chapter in report.chapters for block in chapter.blocks if isinstance(block, Table))
+        return cls(json.dumps(document), tuple(cautions), all(len(table.rows) < 500 for table in tables))
 
     def pdf(self) -> bytes:
-        return cast(bytes, _compile("report.typ", self.document, format="pdf"))
+        return cast(bytes, _compile("report.typ", self.document, format="pdf", pdf_tags=self.tagged))
 
     def png_pages(self, ppi: int) -> tuple[bytes, ...]:
         pages = _compile("report.typ", self.document, format="png", ppi=ppi)
@@ -111,7 +114,9 @@ class _Builder:
         return {
             "kind": report.kind,
             "title": shortened(title, _MOST_IN_TITLE),
-            "running_title": shortened(title, 44),
+            "running_title": textwrap.shorten(title, 52, placeholder=" …")
+            if " " in title[:40]
+            else shortened(title, 40),
             **{name: shortened(getattr(details, name).strip(), _MOST_IN_TITLE) for name in ("lab", "author")},
             "test_number": shortened(details.test_number.strip(), 60),
             "notes": details.notes,

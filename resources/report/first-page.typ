@@ -37,7 +37,9 @@
       align: (left + horizon, right + horizon),
       sign + text(13pt, tone.ink, weight: "bold", qualified), text(9pt, tone.ink, prose(top.requirement)),
     ))
-    text(9.2pt, prose(top.meaning))
+    let count = data.cautions.len()
+    let heed = if count == 1 { " Mind the caution below." } else if count > 1 { " Mind the " + str(count) + " cautions below." }
+    text(9.2pt, prose(top.meaning + if top.figures.any(figure => figure.value != "—") { heed }))
   })
 }
 

@@ -1,0 +1,73 @@
+"""Where there are several ways to fail: which one leads, and how that changes with time."""
+
+import numpy as np
+
+from core.analysis.results import Curve, Result
+from core.plots import Axis, Figure, Layer, Line, Rule, Table
+from core.presentation import tables, words
+from core.presentation.numbers import number, share
+from core.presentation.overview import life_axis
+from core.presentation.values import Section
+
+# Among fewer failures than this, shares compare the far tails of the models, of which the data say nothing.
+_FEWEST_FAILED = 1e-6
+
+Shares = list[float | None]
+
+
+def causes(result: Result) -> Section:
+    curve = result.curve
+    if curve is None or not result.causes:
+        return Section("causes", "Causes")
+    horizons = _horizons(result, curve)
+    notes = (_leader(result, horizons),) if horizons else ()
+    return Section("causes", "Causes", (_figure(result, curve),), (_table(result, horizons),), notes)
+
+
+def _horizons(result: Result, curve: Curve) -> dict[str, Shares]:
+    """The causes' shares of the failures by the mission and by the median life, under those words."""
+    found: dict[str, Shares] = {}
+    missions, median = result.settings.missions, result.life["b50"].estimate
+    if missions and 1 - np.interp(missions[0], curve.time, curve.reliability) >= _FEWEST_FAILED:
+        found[f"by {words.duration(result.study, missions[0])}"] = [cause.share for cause in result.causes]
+    if median is not None:
+        found["by the median life"] = [float(np.interp(median, curve.time, cause.shares)) for cause in result.causes]
+    return {when: shares for when, shares in found.items() if np.isfinite(np.array(shares, float)).all()}
+
+
+def _leader(result: Result, horizons: dict[str, Shares]) -> str:
+    leaders = [(when, shares, int(np.argmax(np.array(shares)))) for when, shares in horizons.items()]
+    (when, shares, first), (later, later_shares, last) = leaders[0], leaders[-1]
+    text = f"The leading cause is {result.causes[first].name}, with {share(shares[first])} of the failures {when}."
+    if last != first:
+        text += f" {words.capitalised(later)} it is {result.causes[last].name}, with {share(later_shares[last])}."
+    return text
+
+
+def _table(result: Result, horizons: dict[str, Shares]) -> Table:
+    alone = words.timed("B10 if alone", result.study.time_quantity)
+    headers = ("Cause", "Model", alone, *(f"Share of failures {when}" for when in horizons))
+    rows = [
+        (
+            cause.name,
+            cause.model,
+            words.absent_life("b10") if cause.b10 is None else number(cause.b10),
+            *(share(shares[index]) for shares in horizons.values()),
+        )
+        for index, cause in enumerate(result.causes)
+    ]
+    first = np.array(next(iter(horizons.values()), [np.nan] * len(rows)))
+    numeric, caption = tables.numeric_after(2, headers), "The causes are taken as independent of each other."
+    return Table("causes", "Each cause's part", headers, rows, numeric, caption, marked=first == first.max())
+
+
+def _figure(result: Result, curve: Curve) -> Figure:
+    percent = np.where(1 - curve.reliability >= _FEWEST_FAILED, 100.0, np.nan)
+    layers: list[Layer] = [
+        Line(curve.time, percent * cause.shares, index, cause.name, ("solid", "dash", "dot")[index % 3], bold=True)
+        for index, cause in enumerate(result.causes)
+    ]
+    layers += [Rule("x", mission, "Mission") for mission in result.settings.missions[:1]]
+    y = Axis("Share of the failures so far (%)", span=(-2.0, 104.0))
+    caption = "The curves begin when one unit in a million has failed."
+    return Figure("shares", "Each cause's share over time", life_axis(result, curve), y, tuple(layers), caption)

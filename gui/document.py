@@ -49,6 +49,7 @@ class Document(QObject):
         self.work: Project | Guess | None = None
         self.path: Path | None = None
         self.title = ""
+        self.openings = 0  # tells a job that ends late whether its work is still the open one
         self._safe: Project | Guess | None = None
         self._drag: tuple[str, Project | Guess] | None = None
 
@@ -79,6 +80,7 @@ class Document(QObject):
     def open(self, work: Project | Guess | None, title: str = "", path: Path | None = None, safe: bool = True) -> None:
         """`safe`: closing it now would lose nothing."""
         self._drag = None
+        self.openings += 1
         self.history.clear()
         self.work, self.title, self.path = work, title, path
         self._safe = work if safe else None

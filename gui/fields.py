@@ -1,15 +1,19 @@
 """Editors of single values. They report only what the user did, never what the program set."""
 
+import math
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QStandardItemModel, QWheelEvent
-from PySide6.QtWidgets import QApplication, QComboBox, QLineEdit, QSizePolicy, QStyledItemDelegate
+from PySide6.QtWidgets import QApplication, QComboBox, QLineEdit, QSizePolicy, QSlider, QStyledItemDelegate
 
 from gui.typed import number_text, numbers_text, parse_number, parse_numbers
 from gui.widgets import Text, em, set_role, tip
+
+PER_YEAR = {"h": 8766.0, "days": 365.25}
 
 
 class Message(Text):
@@ -20,7 +24,8 @@ class Message(Text):
         self.hide()
 
     def tell(self, text: str, prompt: bool = False) -> None:
-        set_role(self, "prompt" if prompt else "error")
+        if text:
+            set_role(self, "prompt" if prompt else "error")
         self.say(text)
 
 
@@ -32,9 +37,14 @@ class Field(QLineEdit):
         self.setAccessibleName(name)
         self.setAcceptDrops(False)
         self.refusal = Message()
+        self.needed = False  # while it is empty, the answer may be waiting for it
         self._on_edit = on_edit
         self._shown = ""
         self.editingFinished.connect(self.commit)
+
+    @property
+    def typing(self) -> bool:
+        return self.text() != self._shown
 
     def read(self, text: str) -> Any:
         """The value; raises ValueError with what was expected."""
@@ -54,6 +64,7 @@ class Field(QLineEdit):
     def commit(self) -> None:
         text = self.text().strip()
         if text == self._shown:
+            self.setText(text)
             return
         try:
             value = self.read(text)
@@ -69,7 +80,7 @@ class Field(QLineEdit):
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
-            typing = self.text() != self._shown
+            typing = self.typing
             if not typing and any(map(event.matches, (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo))):
                 event.ignore()  # they belong to the document
                 return False
@@ -79,13 +90,16 @@ class Field(QLineEdit):
         return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() == Qt.Key.Key_Escape and self.text() != self._shown:
+        if event.key() == Qt.Key.Key_Escape and self.typing:
             self.setText(self._shown)
         else:
             super().keyPressEvent(event)
 
     def sizeHint(self) -> QSize:
         return QSize(em(6), super().sizeHint().height())
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(em(3.4), super().minimumSizeHint().height())
 
 
 class NumberField(Field):
@@ -100,8 +114,10 @@ class NumberField(Field):
         whole: bool = False,
         fraction: bool = False,
         required: bool = False,
+        needed: bool = False,
     ) -> None:
         super().__init__(name, on_edit, placeholder)
+        self.needed = needed
         self.unit = ""  # may be typed after the number
         self._whole, self._fraction, self._required = whole, fraction, required
 
@@ -120,6 +136,16 @@ class NumberField(Field):
 
     def write(self, value: float | None) -> str:
         return number_text(value)
+
+
+class TimeField(NumberField):
+    """Where time is in hours or days, it may be typed in years too."""
+
+    def read(self, text: str) -> float | None:
+        years = re.fullmatch(r"(.*\d)\s*(y|yrs?|years?)", text, re.IGNORECASE)
+        if years and self.unit in PER_YEAR:
+            return float(number_text((super().read(years[1]) or 0) * PER_YEAR[self.unit]))
+        return super().read(text)
 
 
 class ListField(Field):
@@ -189,3 +215,25 @@ class Choice(QComboBox):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # scrolling past a choice must not change it
+
+
+class Slider(QSlider):
+    """Round values over a span. It says when a drag begins and ends, so that one drag is one undo step."""
+
+    def __init__(self, name: str, span: tuple[float, float], on_edit: Callable[[float], object]) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self.setAccessibleName(name)
+        self._step = 10.0 ** math.floor(math.log10((span[1] - span[0] or 1.0) / 30))
+        self._first = math.floor(span[0] / self._step)
+        self.setRange(0, max(1, math.ceil(span[1] / self._step) - self._first))
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.valueChanged.connect(lambda steps: on_edit(float(number_text((self._first + steps) * self._step))))
+
+    def show_value(self, value: float | None) -> None:
+        if not self.isSliderDown():
+            steps = 0 if value is None else value / self._step - self._first
+            with QSignalBlocker(self):
+                self.setValue(round(min(max(steps, 0), self.maximum())))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()

@@ -6,7 +6,6 @@ import sys
 import traceback
 from contextlib import suppress
 from datetime import datetime
-from importlib import metadata
 from pathlib import Path
 from types import TracebackType
 
@@ -14,17 +13,11 @@ from PySide6.QtCore import QObject, Qt, QUrl, Signal, Slot, qVersion
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QApplication, QWidget
 
+from core import VERSION
 from gui.dialogs import ask
 from gui.preferences import home
 
 LARGEST_LOG_BYTES = 1_000_000
-
-
-def version() -> str:
-    try:
-        return metadata.version("wearline")
-    except metadata.PackageNotFoundError:
-        return "from source"
 
 
 def log_file() -> Path:
@@ -61,7 +54,7 @@ class Mishaps(QObject):
         if issubclass(kind, KeyboardInterrupt):
             QApplication.exit(130)
             return
-        system = f"Wearline {version()}, Python {platform.python_version()}, Qt {qVersion()}, {platform.platform()}"
+        system = f"Wearline {VERSION}, Python {platform.python_version()}, Qt {qVersion()}, {platform.platform()}"
         text = f"{system}\n{''.join(traceback.format_exception(kind, error, trace))}"
         if text == self._last and self._showing:
             return

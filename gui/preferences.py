@@ -35,7 +35,7 @@ def recent_files() -> list[Path]:
     return [Path(name) for name in recall("recent", []) if name]
 
 
-def note_recent(path: Path, keep: bool = True) -> None:
+def note_recent(path: Path) -> None:
     path = path.absolute()
-    paths = [path] * keep + [other for other in recent_files() if other != path]
+    paths = [path, *(other for other in recent_files() if other != path)]
     remember("recent", [str(each) for each in paths[:MOST_RECENT]])

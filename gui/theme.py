@@ -9,8 +9,10 @@ from PySide6.QtWidgets import QApplication
 
 import resources
 from core.plots import PALETTE, Colour
+from gui.preferences import recall, remember
 
 ICONS = Path(resources.__file__).parent / "icons"
+THEMES = {"system": "Colours as the &system", "light": "&Light", "dark": "&Dark"}
 
 
 @dataclass(frozen=True)
@@ -121,11 +123,12 @@ QLabel[role="heading"] {{ font-weight: 600; }}
 QLabel[role="error"] {{ color: {bad}; background: {bad_wash}; border-radius: 5px; padding: 5px; }}
 QLabel[role="prompt"] {{ color: {text}; background: {accent_wash}; border-radius: 5px; padding: 5px; }}
 QLabel[role="good"], QLabel[role="doubtful"], QLabel[role="bad"], QLabel[role="neutral"] {{ border-radius: 5px;
-    padding: 3px 9px; font-weight: 600; }}
+    border: 1px dashed transparent; padding: 2px 8px; font-weight: 600; }}
 QLabel[role="good"] {{ color: {good}; background: {good_wash}; }}
 QLabel[role="doubtful"] {{ color: {caution}; background: {caution_wash}; }}
 QLabel[role="bad"] {{ color: {bad}; background: {bad_wash}; }}
 QLabel[role="neutral"] {{ color: {muted}; background: {window}; }}
+QLabel[tentative="true"] {{ background: transparent; border-color: {faint}; }}
 QLabel:disabled {{ color: {faint}; }}
 """
 
@@ -175,3 +178,15 @@ def apply_theme(app: QApplication, dark: bool) -> None:
         palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(theme.faint))
     app.setPalette(palette)
     app.setStyleSheet(_STYLE.format(icons=ICONS.as_posix(), **asdict(theme)))
+
+
+def follow_theme() -> None:
+    """Put the remembered choice in force; by default, the system's."""
+    app, name = QApplication.instance(), recall("theme", "system")
+    assert isinstance(app, QApplication)
+    apply_theme(app, dark=name == "dark" or (name != "light" and system_is_dark()))
+
+
+def choose_theme(name: str) -> None:
+    remember("theme", name)
+    follow_theme()

@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QPushButton,
     QScrollArea,
     QSizePolicy,
+    QSplitter,
     QToolButton,
     QToolTip,
     QVBoxLayout,
@@ -42,9 +43,19 @@ def literal(text: str) -> str:
 def set_role(widget: QWidget, role: str) -> None:
     """Choose the widget's look in the style sheet."""
     if (widget.property("role") or "") != role:
-        widget.setProperty("role", role)
-        widget.style().unpolish(widget)
-        widget.style().polish(widget)
+        _restyle(widget, "role", role)
+
+
+def set_flag(widget: QWidget, name: str, raised: bool) -> None:
+    if bool(widget.property(name)) != raised:
+        _restyle(widget, name, raised)
+
+
+def _restyle(widget: QWidget, name: str, value: object) -> None:
+    widget.setProperty(name, value)
+    widget.style().unpolish(widget)
+    widget.style().polish(widget)
+    widget.update()
 
 
 def scaled_font(scale: float, bold: bool = False) -> QFont:
@@ -192,20 +203,19 @@ def scrolling(content: QWidget) -> QScrollArea:
     return area
 
 
-def focus_order(layout: QLayout | None) -> Iterator[QWidget]:
+def focus_order(part: QWidget | QLayout | None) -> Iterator[QWidget]:
     """What takes the focus, in reading order rather than in the order of its making."""
-    for index in range(layout.count() if layout else 0):
-        item = layout.itemAt(index) if layout else None
-        if item is None:
-            continue
-        widget = item.widget()
-        if widget is None:
-            yield from focus_order(item.layout())
-            continue
-        if widget.focusPolicy() & Qt.FocusPolicy.TabFocus:
-            yield widget
-        inner = widget.widget() if isinstance(widget, QScrollArea) else widget
-        yield from focus_order(inner.layout() if inner else None)
+    if isinstance(part, QLayout):
+        for item in filter(None, map(part.itemAt, range(part.count()))):
+            yield from focus_order(item.widget() or item.layout())
+    elif part is not None and part.isVisible() and part.isEnabled():
+        if part.focusPolicy() & Qt.FocusPolicy.TabFocus:
+            yield part
+        elif isinstance(part, QSplitter):
+            for index in range(part.count()):
+                yield from focus_order(part.widget(index))
+        else:
+            yield from focus_order(part.widget() if isinstance(part, QScrollArea) else part.layout())
 
 
 class Fold(QWidget):

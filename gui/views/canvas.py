@@ -1,6 +1,8 @@
 """The axes and layers of one Figure, with dragging, zooming and picking."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +10,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
 from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QGraphicsItem
 
 from core.plots import Axis, Figure, Handle, Rule
 from gui.theme import colours, plot_colour
@@ -58,6 +61,7 @@ class Canvas(pg.PlotWidget):
     dragged = Signal(object, float)  # the Handle, and its setting's new value
     drag_ended = Signal()
     unit_clicked = Signal(int)  # -1 for a click on nothing
+    zoom_changed = Signal(bool)
 
     def __init__(self) -> None:
         self._axes = {side: AxisItem(side) for side in ("bottom", "left")}
@@ -87,6 +91,10 @@ class Canvas(pg.PlotWidget):
     def zoomed(self) -> bool:
         return self._zoomed
 
+    @property
+    def still(self) -> bool:
+        return self._still or self._held is not None
+
     def show_figure(self, figure: Figure) -> None:
         old = self.figure
         if old and (old.key, old.x.log, old.y.log) != (figure.key, figure.x.log, figure.y.log):
@@ -98,7 +106,7 @@ class Canvas(pg.PlotWidget):
         self._axes["left"].describe(figure.y)
         self._show_layers(figure)
         self._show_rules(figure)
-        if not (self._zoomed or self._held or self._still):
+        if not (self._zoomed or self.still):
             self.reset_zoom()
 
     def hold_still(self, still: bool) -> None:
@@ -106,7 +114,12 @@ class Canvas(pg.PlotWidget):
         self._still = still
 
     def select_unit(self, unit: int) -> None:
-        self._unit = unit
+        if unit != self._unit:
+            self._unit = unit
+            self._mark_unit()
+
+    def _mark_unit(self) -> None:
+        unit = self._unit
         for item in self._marks:
             self._box.removeItem(item)
         self._marks = [item for drawn in self._drawn.values() for item in highlight(drawn, unit)] if unit >= 0 else []
@@ -116,6 +129,7 @@ class Canvas(pg.PlotWidget):
 
     def reset_zoom(self) -> None:
         self._zoomed = False
+        self.zoom_changed.emit(False)
         if self.figure:
             ranges = [self._span(self.figure.x, 0), self._span(self.figure.y, 1)]
             if not np.allclose(ranges, self._box.viewRange(), rtol=1e-9, atol=0):
@@ -127,10 +141,23 @@ class Canvas(pg.PlotWidget):
         point = QPointF(float(to_view(x, self.figure.x)), float(to_view(y, self.figure.y)))
         return self.mapFromScene(self._box.mapViewToScene(point))
 
-    def values_at(self, pixel: QPoint) -> tuple[float, float]:
+    def spans(self) -> list[tuple[float, float]]:
+        """The true values at the ends of each axis."""
         assert self.figure is not None
-        point = self._box.mapSceneToView(self.mapToScene(pixel))
-        return from_view(point.x(), self.figure.x), from_view(point.y(), self.figure.y)
+        ends = zip(self._box.viewRange(), (self.figure.x, self.figure.y), strict=True)
+        return [(from_view(low, axis), from_view(high, axis)) for (low, high), axis in ends]
+
+    @contextmanager
+    def uncached(self) -> Iterator[None]:
+        """For a picture that is finer than the screen."""
+        modes = {item: item.cacheMode() for drawn in self._drawn.values() for item in drawn.items}
+        for item in modes:
+            item.setCacheMode(QGraphicsItem.CacheMode.NoCache)
+        try:
+            yield
+        finally:
+            for item, mode in modes.items():
+                item.setCacheMode(mode)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
@@ -180,7 +207,7 @@ class Canvas(pg.PlotWidget):
             for item in drawn.items:
                 self._box.removeItem(item)
         if units_changed:
-            self.select_unit(self._unit)
+            self._mark_unit()
 
     def _show_rules(self, figure: Figure) -> None:
         old, self._rules = self._rules, {}
@@ -221,6 +248,7 @@ class Canvas(pg.PlotWidget):
 
     def _note_zoom(self) -> None:
         self._zoomed = True
+        self.zoom_changed.emit(True)
 
     def _rule_dragged(self, item: _RuleItem) -> None:
         # The handle as it was grabbed: a later answer may order its items anew.

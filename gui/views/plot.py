@@ -1,29 +1,149 @@
-"""One Figure with its title, legend and caption."""
+"""One Figure with its title, legend and caption, and the menu that copies or saves it."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QLabel, QVBoxLayout, QWidget
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
 
-from core.plots import Figure
+from PySide6.QtCore import QBuffer, QPoint, Qt, Signal
+from PySide6.QtGui import QContextMenuEvent, QImage
+from PySide6.QtWidgets import QApplication, QFrame, QMenu, QSizePolicy, QWidget
+
+from core.files import write_atomically
+from core.plots import Figure, Handle, Rule
+from core.progress import Progress
+from gui.dialogs import choose_target, tell
+from gui.jobs import JobRunner
+from gui.theme import colours
+from gui.typed import number_text
 from gui.views.canvas import Canvas
 from gui.views.legend import Legend
+from gui.widgets import Button, Line, Text, column, em, icon_button, row
+
+PICTURE_SCALE = 2
 
 
 class PlotView(QFrame):
+    levels_edited = Signal(object, object)  # a Handle of the option, and its new list
+
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.setProperty("role", "card")
         self.figure: Figure | None = None
-        self.title = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        self.stale = False  # a picture of it must not leave the window
+        self.title = Line(role="heading")
         self.legend = Legend()
         self.canvas = Canvas()
-        self.caption = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
-        layout = QVBoxLayout(self)
-        for part in (self.title, self.legend, self.canvas, self.caption):
-            layout.addWidget(part, part is self.canvas)
+        self.canvas.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.canvas.setMinimumHeight(em(10))
+        self.caption = Text(role="muted", wrap=True)
+        self.level_button = Button("Add a level", self._add_level, "link", "Then drag it. The menu removes levels.")
+        self.zoom_button = Button("Reset zoom", self.canvas.reset_zoom, "link", "Or double-click the plot")
+        self.menu_button = icon_button("more", "Copy or save this plot", self._menu_below_button)
+        self._runner = JobRunner(self)
+        header = row(self.title, None, self.zoom_button, self.level_button, self.menu_button)
+        layout = column(header, self.legend, self.canvas, self.caption, on=self, spacing=2)
+        layout.setContentsMargins(12, 6, 6, 8)
+        layout.setStretchFactor(self.canvas, 1)
+        for part in (self.caption, self.level_button, self.zoom_button):
+            part.hide()
+        self.canvas.zoom_changed.connect(self.zoom_button.setVisible)
 
     def show_figure(self, figure: Figure) -> None:
         self.figure = figure
         self.title.setText(figure.title)
-        self.caption.setText(figure.caption)
+        self.setAccessibleName(figure.title)
+        if not self.canvas.still:  # other words may take other room, and move the plot under the pointer
+            self.caption.say(figure.caption)
+            self.level_button.setVisible(bool(self._levels()))
         self.legend.show_layers(figure.layers)
         self.canvas.show_figure(figure)
+
+    def picture(self) -> QImage:
+        scale = max(PICTURE_SCALE, self.devicePixelRatioF())
+        image = QImage(self.size() * scale, QImage.Format.Format_RGB32)
+        image.setDevicePixelRatio(scale)
+        image.fill(colours().surface)
+        buttons = [each for each in (self.zoom_button, self.level_button, self.menu_button) if each.isVisible()]
+        for button in buttons:
+            button.hide()
+        with self.canvas.uncached():
+            self.render(image, QPoint(), renderFlags=QWidget.RenderFlag.DrawChildren)
+        for button in buttons:
+            button.show()
+        image.setDevicePixelRatio(1)
+        return image
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        self._menu(event.globalPos())
+
+    def _menu_below_button(self) -> None:
+        self._menu(self.menu_button.mapToGlobal(self.menu_button.rect().bottomLeft()))
+
+    def _menu(self, at: QPoint) -> None:
+        if self.figure is None:
+            return
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addAction("&Copy picture", lambda: QApplication.clipboard().setImage(self.picture()))
+        menu.addAction("Save as &PNG…", self._save_png)
+        menu.addAction("Save as &SVG…", self._save_svg)
+        for action in menu.actions():
+            action.setEnabled(not self.stale)
+        menu.addSeparator()
+        menu.addAction("Reset &zoom (drag a box to zoom in)", self.canvas.reset_zoom).setEnabled(self.canvas.zoomed)
+        if levels := self._levels():
+            menu.addSeparator()
+            menu.addAction("&Add a level", self._add_level)
+            for handle in levels:
+                text = f"Remove the level {number_text(handle.items[handle.index])}"
+                menu.addAction(text, lambda handle=handle: self._remove_level(handle))
+        menu.popup(at)
+
+    def _levels(self) -> list[Handle]:
+        rules = [layer for layer in (self.figure.layers if self.figure else ()) if isinstance(layer, Rule)]
+        return [rule.handle for rule in rules if rule.handle and rule.handle.setting == "option"]
+
+    def _add_level(self) -> None:
+        """In the widest gap, where it is sure to be as usable as its neighbours."""
+        handle = self._levels()[0]
+        items = sorted(handle.items)
+        gaps = list(pairwise(items)) or [(0.8 * items[0], items[0])]
+        low, high = max(gaps, key=lambda gap: gap[1] - gap[0])
+        rounded = (float(f"{(low + high) / 2:.{digits}g}") for digits in range(2, 13))
+        added = next((level for level in rounded if abs(level - (low + high) / 2) < abs(high - low) / 5), low)
+        self.levels_edited.emit(handle, sorted([*items, added]))
+
+    def _remove_level(self, handle: Handle) -> None:
+        self.levels_edited.emit(handle, [item for index, item in enumerate(handle.items) if index != handle.index])
+
+    def _save_png(self) -> None:
+        image = self.picture()
+
+        def write(path: Path, _: Progress) -> None:
+            buffer = QBuffer()
+            image.save(buffer, "PNG")  # type: ignore[call-overload]
+            write_atomically(path, bytes(buffer.data().data()))
+
+        self._save("png", write)
+
+    def _save_svg(self) -> None:
+        assert self.figure is not None
+        figure = self.figure
+        if self.canvas.zoomed:
+            x, y = self.canvas.spans()
+            figure = replace(figure, x=replace(figure.x, span=x), y=replace(figure.y, span=y))
+
+        def write(path: Path, _: Progress) -> None:
+            from core.report import figure_svg
+
+            write_atomically(path, figure_svg(figure).encode())
+
+        self._save("svg", write)
+
+    def _save(self, suffix: str, write: Callable[[Path, Progress], None]) -> None:
+        def start(path: Path) -> None:
+            self._runner.start(partial(write, path), on_error=lambda error: tell(self, error.message), interrupt=False)
+
+        choose_target(self, "Save the plot", f"{self.title.text()}.{suffix}", f"{suffix.upper()} picture", start)

@@ -1,0 +1,151 @@
+"""The menus, the toolbar and their keys."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from core.examples import EXAMPLES
+from PySide6.QtCore import QObject, QSize, Qt
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu, QSizePolicy, QToolBar, QWidget
+
+from core import VERSION
+from gui.dialogs import tell
+from gui.fields import commit_typing
+from gui.mishaps import show_log_folder
+from gui.preferences import recall, recent_files
+from gui.theme import THEMES, choose_theme, icon
+from gui.widgets import Button, em, literal, tip
+
+if TYPE_CHECKING:
+    from gui.window import Window
+
+VIEW_NAMES = ("overview", "acceleration", "models", "checks", "units", "questions", "data", "plan")
+ABOUT = (
+    f"Wearline {VERSION}\n\nLife estimates, with bounds that hold, from degradation tests.\n"
+    "It works offline and sends nothing anywhere.\n\nIt is built with Qt, through PySide6, under the LGPL."
+)
+
+
+class Commands(QObject):
+    def __init__(self, window: Window) -> None:
+        super().__init__(window)
+        self._window = window
+        self._file_menu()
+        edit = self._menu("&Edit")
+        self.undo = self._add(edit, "&Undo", window.document.undo, "Ctrl+Z", "undo")
+        self.redo = self._add(edit, "&Redo", window.document.redo, "Ctrl+Y", "redo")
+        self.redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
+        edit.addSeparator()
+        self.stop = self._add(edit, "&Stop the work in progress", window.progress.cancel, "Esc")
+        self._view_menu()
+        help_menu = self._menu("&Help")
+        self._add(help_menu, "&Manual", window.show_manual, "F1")
+        self._add(help_menu, "Show the &log", show_log_folder)
+        self._add(help_menu, "&About Wearline", lambda: tell(window, ABOUT))
+        self.export_button = Button("Export report…", self.export.trigger, "primary", "Preview and save (Ctrl+E)")
+        self._toolbar()
+        window.document.history.indexChanged.connect(self.refresh)
+
+    def refresh(self) -> None:
+        document, workbench = self._window.document, self._window.workbench
+        project, history = document.project, document.history
+        for action in (self.save, self.save_as, self.newer):
+            action.setEnabled(project is not None)
+        for action in (self.reload, self.change_import):
+            action.setEnabled(bool(project and project.files))
+        self.close.setEnabled(document.work is not None)
+        analyst = workbench.workspace.analyst if workbench else None
+        answered = bool(analyst and analyst.answer and not analyst.error)
+        self.export.setEnabled(answered)
+        self.export_button.setEnabled(answered)
+        for action, verb, possible, step in (
+            (self.undo, "&Undo", history.canUndo(), history.undoText()),
+            (self.redo, "&Redo", history.canRedo(), history.redoText()),
+        ):
+            action.setEnabled(possible)
+            action.setText(f"{verb}: {literal(step)}" if step else verb)
+            action.setToolTip(tip(f"{step or verb[1:]} ({action.shortcut().toString()})"))
+        for name, action in self.views.items():
+            action.setEnabled(bool(document.work and workbench and workbench.offered(name)))
+
+    def _menu(self, title: str, within: QMenu | None = None) -> QMenu:
+        menu = QMenu(title, self._window)
+        (within or self._window.menuBar()).addMenu(menu)
+        return menu
+
+    def _add(self, menu: QMenu, text: str, do: Callable[[], object], key: str = "", picture: str = "") -> QAction:
+        def run() -> None:
+            commit_typing()
+            do()
+
+        action = QAction(text, menu)
+        action.setShortcut(QKeySequence(key))
+        if picture:
+            action.setIcon(icon(picture))
+            action.setIconText(picture.capitalize())
+            action.setToolTip(tip(f"{text.replace('&', '').rstrip('…')} ({key})"))
+        action.triggered.connect(run)
+        menu.addAction(action)
+        return action
+
+    def _file_menu(self) -> None:
+        window, files, menu = self._window, self._window.files, self._menu("&File")
+        self.import_data = self._add(menu, "&Import data…", files.choose_data, "Ctrl+I", "import")
+        self._add(menu, "&Paste a table", files.paste, "Ctrl+V")
+        self.open = self._add(menu, "&Open a project…", files.choose_project, "Ctrl+O", "open")
+        self.recent = self._menu("Open &recent", menu)
+        files.recent_changed.connect(self._list_recent, Qt.ConnectionType.QueuedConnection)
+        self._list_recent()
+        examples = self._menu("Open an e&xample", menu)
+        for example in EXAMPLES:
+            self._add(examples, literal(example.title), partial(files.open_example, example))
+        self._add(menu, "Plan a &test with no data", files.plan_without_data)
+        menu.addSeparator()
+        self.reload = self._add(menu, "Re&load the data file", files.reload, "F5", "reload")
+        self.newer = self._add(menu, "Reload from a &newer file…", files.choose_newer_data)
+        self.change_import = self._add(menu, "C&hange how the file is read…", files.change_import)
+        menu.addSeparator()
+        self.save = self._add(menu, "&Save", files.save, "Ctrl+S", "save")
+        self.save_as = self._add(menu, "Save &as…", files.save_as, "Ctrl+Shift+S")
+        self.export = self._add(menu, "&Export report or CSV files…", window.export, "Ctrl+E")
+        menu.addSeparator()
+        self.close = self._add(menu, "&Close", files.close_work, "Ctrl+W")
+        self._add(menu, "&Quit", window.close, "Ctrl+Q")
+
+    def _list_recent(self) -> None:
+        self.recent.clear()
+        for path in recent_files():
+            self._add(self.recent, literal(str(path)), partial(self._window.files.open_paths, [path]))
+        self.recent.setEnabled(not self.recent.isEmpty())
+
+    def _view_menu(self) -> None:
+        menu = self._menu("&View")
+        self.views = {
+            name: self._add(menu, name.capitalize(), partial(self._window.show_view, name), f"Ctrl+{number}")
+            for number, name in enumerate(VIEW_NAMES, 1)
+        }
+        menu.addSeparator()
+        group = QActionGroup(self)
+        self.themes = {name: self._add(menu, text, partial(choose_theme, name)) for name, text in THEMES.items()}
+        for name, action in self.themes.items():
+            action.setCheckable(True)
+            action.setChecked(name == recall("theme", "system"))
+            group.addAction(action)
+
+    def _toolbar(self) -> None:
+        bar = self.toolbar = QToolBar("Commands", self._window, movable=False)
+        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        bar.setIconSize(QSize(em(1.35), em(1.35)))
+        bar.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+        bar.addActions([self.import_data, self.open, self.save, self.reload])
+        bar.addSeparator()
+        bar.addActions([self.undo, self.redo])
+        gap = QWidget()
+        gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        bar.addWidget(gap)
+        bar.addWidget(self.export_button)
+        self._window.addToolBar(bar)
+        self._window.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)

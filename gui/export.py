@@ -1,0 +1,176 @@
+"""The report's details beside its preview, and the saving of the PDF and the CSV files."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import QTimer, QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QDialog, QWidget
+
+from core import report
+from core.analysis.results import Result
+from core.errors import Caution, InputError
+from core.progress import Progress
+from core.settings import ReportDetails
+from gui.details import DetailsForm, keep_habits, with_habits
+from gui.dialogs import ask, choose_folder, choose_target
+from gui.fields import Message
+from gui.jobs import JobRunner
+from gui.preview import Pages
+from gui.progress import ProgressStrip
+from gui.views.veil import Veil
+from gui.widgets import Button, Text, column, em, frame, row, scrolling
+from gui.workspace import Workspace
+
+TYPING_PAUSE_MS = 500
+PREVIEW_PPI = 110
+CSV_FILES = ("summary.csv", "parameters.csv", "curve.csv", "units.csv")
+
+
+class ExportDialog(QDialog):
+    def __init__(self, parent: QWidget, workspace: Workspace) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Export report")
+        self._workspace = workspace
+        self.previewer, self.writer = JobRunner(self), JobRunner(self)
+        self.form = DetailsForm(with_habits(workspace.document.details))
+        self.pages = Pages()
+        self.state, self.warnings, self.outcome = Message(), Message(), Message()
+        self.pdf_button = Button("Save PDF…", self._choose_pdf, "primary")
+        self.csv_button = Button("Save CSV files…", self._choose_csv, hint=", ".join(CSV_FILES))
+        self.open_button = Button("Open it", self._open_saved, "link")
+        self._saved = Path()
+        self._previewed: tuple[Result, ReportDetails] | None = None
+        self._pause = QTimer(self, singleShot=True, interval=TYPING_PAUSE_MS)
+        self._lay_out()
+        self._pause.timeout.connect(self._preview)
+        self.form.edited.connect(self._pause.start)
+        self.writer.busy_changed.connect(self._refresh)
+        workspace.analyst.changed.connect(self._refresh)
+        workspace.analyst.resume()
+        self._refresh()
+
+    @property
+    def reportable(self) -> Result | None:
+        """The final answer; or, once the user has stopped the calibration, one that says it is provisional."""
+        analyst = self._workspace.analyst
+        answer = analyst.current
+        if answer and (analyst.final or (analyst.stopped and answer.headline.provisional and answer.fit.complete)):
+            return None if answer.result.draft else answer.result
+        return None
+
+    def done(self, code: int) -> None:
+        if self.writer.busy:
+            ask(self, "A file is still being saved.", {"Stop and close": self._abandon, "Wait for it": None})
+            return
+        self._pause.stop()
+        self.previewer.close()
+        self._keep_details()
+        super().done(code)
+
+    def _abandon(self) -> None:
+        self.writer.cancel()
+        self.reject()
+
+    def _lay_out(self) -> None:
+        strip = ProgressStrip()
+        for runner in (self._workspace.analyst.runner, self.previewer, self.writer):
+            strip.watch(runner)
+        side = frame("sidebar")
+        side.setFixedWidth(em(27))
+        messages = (self.state, self.warnings, self.outcome, self.open_button)
+        column(Text("Report details", "heading"), self.form, None, *messages, on=side, spacing=10, margin=14)
+        area = scrolling(self.pages)
+        area.setFocusPolicy(self.pdf_button.focusPolicy())
+        area.setAccessibleName("Preview")
+        self._veil = Veil(area)
+        foot = frame("sidebar")
+        row(strip, None, Button("Close", self.reject), self.csv_button, self.pdf_button, on=foot, spacing=8, margin=10)
+        column(row(side, area, spacing=0), frame("rule"), foot, on=self, spacing=0).setStretch(0, 1)
+        self.open_button.hide()
+        room = self.screen().availableSize()
+        self.resize(min(em(88), room.width() - 40), min(em(70), room.height() - 70))
+
+    def _refresh(self) -> None:
+        analyst, result = self._workspace.analyst, self.reportable
+        for button in (self.pdf_button, self.csv_button):
+            button.setEnabled(result is not None and not self.writer.busy)
+        if result is not None:
+            text = (
+                ""
+                if result.final
+                else "The calibration was stopped. The files will say that the bounds are provisional."
+            )
+        elif analyst.runner.busy:
+            text = "The files can be saved once the answer is final. Meanwhile, fill in the details."
+        else:
+            text = analyst.error.message if analyst.error else "The work was stopped. Close this, and choose Go on."
+        self.state.tell(text, prompt=analyst.error is None)
+        self._preview()
+
+    def _preview(self) -> None:
+        result, details = self.reportable, replace(self.form.details, decimal_comma=False)
+        if result is None or self._previewed == (result, details):
+            return
+        self._previewed = (result, details)
+        self._veil.draw(bool(self.pages.pages))
+        ppi = round(PREVIEW_PPI * self.devicePixelRatioF())
+        self.previewer.start(
+            lambda progress: report.preview_pages(result, details, progress, ppi), self._show_preview, self._refuse
+        )
+
+    def _show_preview(self, preview: report.Preview) -> None:
+        self._veil.draw(False)
+        self.pages.show_pages(preview.pages)
+        self._warn(preview.cautions)
+
+    def _warn(self, cautions: tuple[Caution, ...]) -> None:
+        self.warnings.tell("\n\n".join(caution.text for caution in cautions))
+
+    def _keep_details(self) -> None:
+        self._workspace.document.change("Change the report's details", details=self.form.details)
+        keep_habits(self.form.details)
+
+    def _choose_pdf(self) -> None:
+        def save(path: Path) -> None:
+            self._save(path, lambda result, details, progress: report.write_pdf(result, details, path, progress))
+
+        choose_target(self, "Save the report", f"{self._workspace.document.title}.pdf", "PDF", save)
+
+    def _choose_csv(self) -> None:
+        def save(folder: Path) -> None:
+            self._save(folder, lambda result, details, _: report.write_csv(result, folder, details))
+
+        def check(folder: Path) -> None:
+            if there := [name for name in CSV_FILES if (folder / name).exists()]:
+                question = f"{folder} already holds {', '.join(there)}. Replace them?"
+                ask(self, question, {"Replace": lambda: save(folder), "Cancel": None})
+            else:
+                save(folder)
+
+        choose_folder(self, "Choose a folder for the four CSV files", check)
+
+    def _save(self, path: Path, write: Callable[[Result, ReportDetails, Progress], tuple[Caution, ...] | None]) -> None:
+        result, details = self.reportable, self.form.details
+        if result is None:
+            return
+
+        def saved(cautions: tuple[Caution, ...] | None) -> None:
+            self._saved = path
+            self.outcome.tell(f"Saved the CSV files in {path.name}" if cautions is None else f"Saved {path.name}", True)
+            self.open_button.show()
+            self._workspace.announced.emit(f"Saved {path}")
+            if cautions is not None:
+                self._warn(cautions)
+
+        self._keep_details()
+        self.outcome.hide()
+        self.open_button.hide()
+        self.writer.start(lambda progress: write(result, details, progress), saved, self._refuse)
+
+    def _refuse(self, error: InputError) -> None:
+        self.outcome.tell(error.message)
+
+    def _open_saved(self) -> None:
+        QDesktopServices.openUrl(QUrl.fromLocalFile(str(self._saved)))

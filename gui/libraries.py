@@ -1,0 +1,18 @@
+"""The numerical and plotting libraries load in a job, behind a window that is already there."""
+
+import threading
+
+from core.progress import Progress
+
+_one_at_a_time = threading.Lock()  # two threads in one package's circular imports would each see half of it
+
+
+def load_libraries(progress: Progress) -> None:
+    """Every job that opens work begins with this, so that the window's own imports then cost nothing."""
+    progress("Getting ready", None)
+    with _one_at_a_time:
+        import core.presentation.sections
+        import core.project  # noqa: F401
+        import gui.export
+        import gui.wizard
+        import gui.workbench  # noqa: F401

@@ -1,0 +1,75 @@
+"""The warnings that go with an answer: a line each, or all in full."""
+
+from functools import partial
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QFrame, QLabel, QSizePolicy
+
+from core.errors import Caution
+from core.presentation.cautions import caution_title
+from gui.theme import icon
+from gui.widgets import Button, Line, Text, boxed, column, em, empty_layout, row, scrolling
+from gui.workspace import Workspace
+
+MOST_BRIEF = 3
+TALLEST_EM = 16
+
+
+class Cautions(QFrame):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.setProperty("role", "caution")
+        self._workspace = workspace
+        self.cautions: tuple[Caution, ...] = ()
+        self._in_full = False
+        self._lines = column(spacing=3)
+        self._area = scrolling(boxed(self._lines))
+        self.toggle = Button("", self._toggle, "link")
+        layout = row(self._area, column(self.toggle, None), on=self)
+        layout.setContentsMargins(8, 4, 4, 4)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        self.hide()
+
+    def show_cautions(self, cautions: tuple[Caution, ...]) -> None:
+        if cautions != self.cautions:
+            self.cautions = cautions
+            self._fill()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
+
+    def _toggle(self) -> None:
+        self._in_full = not self._in_full
+        self._fill()
+
+    def _fill(self) -> None:
+        empty_layout(self._lines)
+        for caution in self.cautions if self._in_full else self.cautions[:MOST_BRIEF]:
+            mark = QLabel()
+            mark.setPixmap(icon("caution").pixmap(QSize(em(1.25), em(1.25)), self.devicePixelRatioF()))
+            mark.setFixedSize(em(1.4), em(1.8))
+            text = Text(caution.text, wrap=True) if self._in_full else Line(caution.text)
+            title = Text(f"{caution_title(caution)}.", "heading")
+            title.setFixedHeight(em(1.8))
+            words = column(title, text, spacing=0) if self._in_full else row(title, text)
+            words.setStretchFactor(text, 1)
+            line = row(mark, words)
+            line.setAlignment(mark, Qt.AlignmentFlag.AlignTop)
+            line.setStretchFactor(words, 1)
+            if caution.leave_out is not None:
+                leave_out = partial(self._workspace.leave_out_unit, self, caution.leave_out)
+                offer = Button("Leave it out…", leave_out, "link", f"Answer without unit {caution.leave_out}")
+                line.addWidget(offer, 0, Qt.AlignmentFlag.AlignTop)
+            holder = boxed(line)
+            self._lines.addWidget(holder)
+            holder.show()
+        more = len(self.cautions) - MOST_BRIEF
+        self.toggle.setText("Less" if self._in_full else f"Read all {len(self.cautions)}" if more > 0 else "Read all")
+        self.setVisible(bool(self.cautions))
+        self._fit()
+
+    def _fit(self) -> None:
+        width = self.width() - self.toggle.sizeHint().width() - em(2.5)
+        wanted = self._lines.heightForWidth(width) if self._in_full else self._lines.sizeHint().height()
+        self._area.setFixedHeight(min(max(wanted, self.toggle.sizeHint().height()), em(TALLEST_EM)))

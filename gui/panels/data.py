@@ -1,0 +1,75 @@
+"""What the data are, or with none, what a test is being planned for."""
+
+from dataclasses import replace
+from typing import Any
+
+from core.digits import counted
+from core.settings import StressLaw
+from gui.edits import with_entry
+from gui.fields import Choice, Item
+from gui.panels.editor import Editor
+from gui.planner import GUESSED_STRESSES, laws_for_guess
+from gui.widgets import Button, Line, Text
+
+MOST_GUESSED_STRESSES = 2
+
+
+class DataEditor(Editor):
+    title = "Data"
+
+    def shape(self) -> Any:
+        form, study = self.workspace.form, self.workspace.document.study
+        return study and (study, form and form.summary, bool(self.settings.exclusions))
+
+    def build(self) -> None:
+        form, study = self.workspace.form, self.workspace.document.study
+        assert study is not None
+        names = ", ".join(source.name for source in study.sources)
+        if study.simulated or names:
+            self.add("", Line("Simulated data" if study.simulated else names))
+        self.add("", Text(form.summary if form else "Looking over the data…", "muted", wrap=True))
+        if self.settings.exclusions:
+            count = Line(role="muted")
+            self.follow(lambda settings: count.setText(counted(len(settings.exclusions), "exclusion")))
+            restore = Button("Put all back", lambda: self.workspace.restore(self.settings.exclusions), "link")
+            self.add("", count, None, restore, hint="The Data view lists what is left out, and why.")
+        self.add_place("exclusions")
+        self.add_place("events")
+
+
+class GuessEditor(Editor):
+    title = "A test with no data yet"
+
+    def shape(self) -> Any:
+        return self._columns() if self.workspace.guessing else None
+
+    def build(self) -> None:
+        self.add("", Text("Guess how the product ages, and state the budget. Time is in hours.", "muted", wrap=True))
+        columns = self._columns()
+        for index in range(min(len(columns) + 1, MOST_GUESSED_STRESSES)):
+            own = columns[index] if index < len(columns) else None
+            items = [Item(None, "None")] * (index > 0) + [
+                Item(column, quantity.label)
+                for column, quantity in GUESSED_STRESSES.items()
+                if column == own or column not in columns
+            ]
+            label = "And by" if index else "Aged by"
+            choice = Choice(label, lambda column, own=own: self._swap(own, column), items)  # type: ignore[misc]
+            choice.show_value(own)
+            self.add(label, choice)
+
+    def _columns(self) -> tuple[str, ...]:
+        work = self.workspace.document.work
+        return tuple(work.plan.ranges) if work and work.plan else ()
+
+    def _swap(self, old: str | None, new: str | None) -> None:
+        document, settings = self.workspace.document, self.settings
+        assert document.work is not None and document.work.plan is not None
+        if old == new:
+            return
+        plan = document.work.plan
+        columns = [new if each == old else each for each in plan.ranges] + [new] * (old is None)
+        ranges = {column: plan.ranges.get(column, (0.0, 0.0)) for column in columns if column}
+        laws = {column: settings.laws.get(column, StressLaw(laws_for_guess(column)[0])) for column in ranges}
+        settings = replace(settings, laws=laws, use=with_entry(settings.use, old or "", None))
+        document.change("Change the stress", settings=settings, plan=replace(plan, ranges=ranges))

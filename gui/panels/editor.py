@@ -1,0 +1,164 @@
+"""What every group of editors does: lay out labelled rows, follow the settings, and show an error by its field."""
+
+from collections.abc import Callable
+from typing import Any, Protocol, TypeVar
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication, QGridLayout, QLayout, QWidget
+
+from core.errors import InputError
+from core.settings import Settings
+from gui.fields import Field, Message
+from gui.widgets import Fold, Line, Text, column, em, empty_layout, row, set_flag, term_tip, tip
+from gui.workspace import Workspace
+
+
+class Shows(Protocol):
+    def show_value(self, value: Any) -> None: ...
+
+
+ShowsT = TypeVar("ShowsT", bound=Shows)
+LABEL_WIDTH = 6.4
+
+
+class Editor(QWidget):
+    """`build` makes the rows, and runs again whenever `shape` changes. A shape of None hides the editor."""
+
+    title = ""
+    folded = False
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.workspace = workspace
+        self.grid = QGridLayout(horizontalSpacing=6, verticalSpacing=5)
+        self.grid.setColumnStretch(1, 1)
+        self.grid.setColumnMinimumWidth(0, em(LABEL_WIDTH))
+        self.fold = Fold(self.title) if self.folded else None
+        if self.fold:
+            self.fold.inside.addLayout(self.grid)
+            column(self.fold, on=self)
+        else:
+            column(*[Text(self.title, "heading")] * bool(self.title), self.grid, on=self, spacing=5)
+        self._shape: Any = None
+        self._followers: list[Callable[[Settings], object]] = []
+        self._places: dict[str, tuple[Message, list[Field]]] = {}
+        self._rows = 0
+        self.hide()
+
+    @property
+    def settings(self) -> Settings:
+        return self.workspace.settings
+
+    def shape(self) -> Any:
+        raise NotImplementedError
+
+    def build(self) -> None:
+        raise NotImplementedError
+
+    def summary(self) -> str:
+        """What a folded editor says while it is closed."""
+        return ""
+
+    def refresh(self) -> None:
+        shape, focus = self.shape(), QApplication.focusWidget()
+        mine = focus is not None and self.isAncestorOf(focus)
+        if shape != self._shape:
+            if mine and isinstance(focus, Field) and focus.typing:
+                return  # half a number must not be taken, nor lost
+            self._rebuild(shape, focus.accessibleName() if focus and mine else "")
+        if shape is not None:
+            for follow in self._followers:
+                follow(self.settings)
+            if self.fold:
+                self.fold.summary.setText(self.summary())
+
+    def edit(self, text: str, **changes: Any) -> None:
+        self.workspace.document.edit(text, **changes)
+
+    def follow(self, follower: Callable[[Settings], object]) -> None:
+        self._followers.append(follower)
+
+    def bind(self, widget: ShowsT, value: Callable[[Settings], Any]) -> ShowsT:
+        self.follow(lambda settings: widget.show_value(value(settings)))
+        return widget
+
+    def add(self, label: str, *parts: QWidget | str | None, field: str = "", term: str = "", hint: str = "") -> None:
+        """One row; without a label it takes the whole width. A string is a unit. `field` is as in InputError."""
+        widgets = [Line(part, "muted") if isinstance(part, str) else part for part in parts if part != ""]
+        explanation = term_tip(term) or tip(hint)
+        line = row(*widgets, spacing=5)
+        if label:
+            name = Text(label, "muted", wrap=True)
+            name.setFixedWidth(em(LABEL_WIDTH))
+            name.setToolTip(explanation)
+            self.grid.addWidget(name, self._rows, 0, Qt.AlignmentFlag.AlignVCenter)
+            self.grid.addLayout(line, self._rows, 1)
+            self._rows += 1
+        else:
+            self._add_across(line)
+        fields = [widget for widget in widgets if isinstance(widget, Field)]
+        for widget in widgets:
+            if widget and not widget.toolTip():
+                widget.setToolTip(explanation)
+        for each in fields:
+            self._add_across(each.refusal)
+        if field:
+            self.add_place(field, fields)
+
+    def add_link(self, link: QWidget) -> None:
+        """A row that takes no room while the link is hidden."""
+        self._add_across(link)
+
+    def add_place(self, field: str, fields: list[Field] | None = None) -> None:
+        """Where the errors of this field stand."""
+        message = Message()
+        self._add_across(message)
+        self._places[field.strip().casefold()] = (message, fields or [])
+
+    def match(self, field: str) -> int:
+        """2 if it has a place for this very field, 1 if for its kind, else 0."""
+        return self._place_for(field)[0]
+
+    def show_error(self, error: InputError | None) -> Message | None:
+        """An empty field is only waiting to be filled in, so its message is a prompt."""
+        chosen = self._place_for(error.field)[1] if error else None
+        for key, (message, fields) in self._places.items():
+            here = error is not None and key == chosen
+            waiting = any(not each.text() for each in fields if each.needed)
+            message.tell(error.message if error and here else "", prompt=waiting)
+            for each in fields:
+                set_flag(each, "wrong", here and not waiting)
+        if chosen is None:
+            return None
+        if self.fold:
+            self.fold.set_open(True)
+        return self._places[chosen][0]
+
+    def _place_for(self, field: str) -> tuple[int, str | None]:
+        field = field.strip().casefold()
+        if field in self._places:
+            return 2, field
+        kind = field.partition(":")[0]
+        alike = [key for key in self._places if key.partition(":")[0] == kind]
+        return (1, min(alike, key=lambda key: key != kind)) if alike else (0, None)
+
+    def _add_across(self, part: QWidget | QLayout) -> None:
+        if isinstance(part, QLayout):
+            self.grid.addLayout(part, self._rows, 0, 1, 2)
+        else:
+            self.grid.addWidget(part, self._rows, 0, 1, 2)
+        self._rows += 1
+
+    def _rebuild(self, shape: Any, focused: str) -> None:
+        self._shape, self._followers, self._places, self._rows = shape, [], {}, 0
+        if focused:
+            self.setFocus()  # or it would jump to a far editor, and scroll there
+        old = self.findChildren(QWidget)
+        empty_layout(self.grid)
+        self.setVisible(shape is not None)
+        if shape is not None:
+            self.build()
+        for widget in self.findChildren(QWidget) if focused else ():
+            if widget.accessibleName() == focused and widget not in old:
+                widget.show()
+                widget.setFocus()

@@ -1,0 +1,46 @@
+"""All the editors, one below the other."""
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QFrame
+
+from core.errors import InputError
+from gui.fields import Message
+from gui.panels.data import DataEditor, GuessEditor
+from gui.panels.failure import FailureEditor
+from gui.panels.model import GuessesEditor, HeldEditor, ModelEditor
+from gui.panels.questions import BoundsEditor, QuestionsEditor, RequirementEditor
+from gui.panels.stress import StressEditor
+from gui.widgets import boxed, column, em, scrolling
+from gui.workspace import Workspace
+
+OPEN = (DataEditor, GuessEditor, FailureEditor, StressEditor, RequirementEditor, ModelEditor, GuessesEditor)
+FOLDED = (HeldEditor, BoundsEditor, QuestionsEditor)
+
+
+class Sidebar(QFrame):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.setProperty("role", "sidebar")
+        self.setMinimumWidth(em(21))
+        self._workspace = workspace
+        always, folded = [make(workspace) for make in OPEN], [make(workspace) for make in FOLDED]
+        self.editors = [*always, *folded]
+        self.message: Message | None = None  # where the error stands, if one of these editors has its field
+        self._shown: InputError | None = None
+        self.area = scrolling(boxed(column(*always, column(*folded, spacing=4), None, spacing=13, margin=12)))
+        column(self.area, on=self)
+
+    def refresh(self) -> None:
+        error = self._workspace.error
+        for editor in self.editors:
+            editor.refresh()
+        owner = max(self.editors, key=lambda editor: editor.match(error.field)) if error else None
+        messages = [editor.show_error(error if editor is owner else None) for editor in self.editors]
+        self.message = next((message for message in messages if message is not None), None)
+        if error is not self._shown and not self._workspace.document.dragging:
+            self._shown = error
+            QTimer.singleShot(0, self, self._reveal)  # once it has its place in the layout
+
+    def _reveal(self) -> None:
+        if self.message is not None:
+            self.area.ensureWidgetVisible(self.message, 0, em(4))

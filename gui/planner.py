@@ -1,0 +1,159 @@
+"""Keeps the test plan in step with the document, while someone is looking at it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from PySide6.QtCore import QObject, Signal
+
+from core import planning, presentation
+from core.analysis import Fit
+from core.analysis.forms import Form, ModeForm, StressForm
+from core.errors import InputError
+from core.planning.results import PlanResult
+from core.presentation import Section
+from core.progress import Progress
+from core.settings import EVERY_MODE, LAWS, PlanRequest, Settings
+from core.study import TEMPERATURE_UNITS, Quantity, Study
+from gui.analyst import Analyst
+from gui.document import Document, Guess
+from gui.edits import entry
+from gui.jobs import JobRunner
+
+# What a test can be planned for when no file has named the stress.
+GUESSED_STRESSES = {
+    "temperature_c": Quantity("Temperature", "°C"),
+    "humidity_pct": Quantity("Humidity", "%"),
+    "voltage_v": Quantity("Voltage", "V"),
+    "current_ma": Quantity("Current", "mA"),
+    "stress": Quantity("Other stress"),
+}
+GUESSED_TIME = Quantity("Time", "h")
+USUAL_INSPECTIONS = 10
+
+
+def laws_for_guess(column: str) -> tuple[str, ...]:
+    return LAWS if GUESSED_STRESSES[column].unit in TEMPERATURE_UNITS else ("power", "exponential")
+
+
+@dataclass(frozen=True, eq=False)
+class Planned:
+    result: PlanResult
+    section: Section
+
+
+@dataclass(frozen=True)
+class _Question:
+    study: Study | None
+    settings: Settings
+    request: PlanRequest
+
+
+@dataclass(frozen=True)
+class _Blanks:
+    form: Form
+    parameters: tuple[tuple[str, str], ...]
+
+
+class Planner(QObject):
+    changed = Signal()
+
+    def __init__(self, document: Document, analyst: Analyst, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.runner = JobRunner(self)
+        self.planned: Planned | None = None
+        self.error: InputError | None = None
+        self.guess_form: Form | None = None
+        self.guess_parameters: tuple[tuple[str, str], ...] = ()  # each name and its label
+        self._document, self._analyst = document, analyst
+        self._watched = False
+        self._asked: _Question | None = None
+        self._answered: _Question | None = None
+        document.opened.connect(self._forget)
+        analyst.changed.connect(self._follow)
+        self.runner.busy_changed.connect(self.changed)
+
+    @property
+    def request(self) -> PlanRequest | None:
+        """Until the user states a budget, it is that of the pilot, with stresses from use up to its highest."""
+        work, form = self._document.work, self._analyst.form
+        if work is None or work.study is None or form is None:
+            return work.plan if work else None
+        stated = work.plan.ranges if work.plan else {}
+        ranges = {stress.column: entry(stated, stress.column) or self._usual_range(stress) for stress in form.stresses}
+        if work.plan:
+            return PlanRequest(work.plan.units, work.plan.duration, work.plan.inspections, ranges)
+        return PlanRequest(len(work.study.unit_names), float(work.study.time.max()), USUAL_INSPECTIONS, ranges)
+
+    @property
+    def current(self) -> Planned | None:
+        return self.planned if self._answered == self._question() else None
+
+    @property
+    def stopped(self) -> bool:
+        asked = self._asked is not None and self._asked == self._question()
+        return asked and not (self.runner.busy or self.error or self.current)
+
+    def watch(self, watched: bool) -> None:
+        if watched != self._watched:
+            self._watched = watched
+            self._follow()
+
+    def resume(self) -> None:
+        self._asked = None
+        self._follow()
+
+    def _usual_range(self, stress: StressForm) -> tuple[float, float]:
+        use = entry(self._document.settings.use, stress.column)
+        return min(stress.levels[0], stress.levels[0] if use is None else use), stress.levels[-1]
+
+    def _question(self) -> _Question | None:
+        request = self.request
+        return request and _Question(self._document.study, self._document.settings, request)
+
+    def _forget(self) -> None:
+        self.planned = self.error = self.guess_form = self._asked = self._answered = None
+        self.guess_parameters = ()
+        self.runner.cancel()
+
+    def _follow(self) -> None:
+        if self._asked is None and not self._watched:
+            return
+        question, answer = self._question(), self._analyst.current
+        if question != self._asked:
+            self._asked = self.error = None
+            self.runner.cancel()
+        fit = answer.fit if answer and answer.fit.complete and not answer.result.draft else None
+        ready = isinstance(self._document.work, Guess) or fit is not None
+        if question and ready and self._watched and self._asked is None and not self._document.dragging:
+            self._asked = question
+            self.runner.start(lambda progress: self._work(question, fit, progress), self._take, self._refuse)
+        self.changed.emit()
+
+    @staticmethod
+    def _work(question: _Question, fit: Fit | None, progress: Progress) -> Iterator[_Blanks | Planned]:
+        if question.study is None:
+            mode = ModeForm(EVERY_MODE, Quantity("Reading"), True, "up", {}, False, planning.plannable_models())
+            stresses = tuple(
+                StressForm(column, GUESSED_STRESSES[column], laws_for_guess(column), (), (0.0, 0.0))
+                for column in question.request.ranges
+            )
+            form = Form("No data: the plan rests on guessed parameters.", (mode,), stresses, (), {})
+            try:
+                parameters = planning.guess_form(question.settings, question.request)
+            except InputError:
+                yield _Blanks(form, ())  # the editors are needed to mend it
+                raise
+            yield _Blanks(form, parameters)
+        result = planning.plan(question.study, question.settings, question.request, fit, progress)
+        yield Planned(result, presentation.plan_section(result))
+
+    def _take(self, news: _Blanks | Planned) -> None:
+        if isinstance(news, _Blanks):
+            self.guess_form, self.guess_parameters = news.form, news.parameters
+        else:
+            self.planned, self._answered = news, self._asked
+        self.changed.emit()
+
+    def _refuse(self, error: InputError) -> None:
+        self.error = error
+        self.changed.emit()

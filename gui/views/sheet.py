@@ -1,0 +1,140 @@
+"""Any Section as a scrolling page of cards, two abreast where there is room."""
+
+from collections.abc import Iterable, Sequence
+from typing import TypeAlias
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
+
+from core.plots import Figure, Table
+from core.presentation import Section
+from gui.views.plot import PlotView
+from gui.views.table import TableView
+from gui.views.veil import Veil
+from gui.widgets import Text, boxed, column, em, scrolling
+from gui.workspace import Workspace
+
+Card: TypeAlias = PlotView | TableView
+GAP = 8
+
+
+def linked_plot(workspace: Workspace) -> PlotView:
+    """A plot whose lines edit the settings, and whose points select their unit."""
+    plot = PlotView()
+    plot.canvas.dragged.connect(workspace.drag)
+    plot.canvas.drag_ended.connect(workspace.document.end_drag)
+    plot.canvas.unit_clicked.connect(workspace.select)
+    plot.levels_edited.connect(workspace.set_levels)
+    return plot
+
+
+class Sheet(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.workspace = workspace
+        self.section: Section | None = None
+        self.cards: dict[str, Card] = {}  # by key, in the order shown
+        self.notes = Text(wrap=True)
+        self.notes.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.notes.setContentsMargins(4, 0, 4, 0)
+        self._grid = QGridLayout()
+        self._grid.setSpacing(GAP)
+        self._places: list[tuple[Card, int, int, int]] = []
+        self.page = column(self.notes, self._grid, None, spacing=GAP, margin=GAP)
+        self.area = scrolling(boxed(self.page))
+        column(self.area, on=self)
+        self.veil = Veil(self)
+        self.notes.hide()
+
+    def parts(self, section: Section) -> Sequence[Figure | Table]:
+        return (*section.figures, *section.tables)
+
+    def make_table(self, table: Table) -> TableView:
+        return TableView()
+
+    def actionable_rows(self, table: Table) -> Iterable[int]:
+        return ()
+
+    def show_section(self, section: Section | None, stale: bool, otherwise: str = "") -> None:
+        dragging = self.workspace.document.dragging
+        for card in self.cards.values():
+            if isinstance(card, PlotView):
+                card.canvas.hold_still(dragging)
+        if section is not self.section:
+            self.section = section
+            self._show_parts(self.parts(section) if section else ())
+            if not dragging or any(card not in self.cards.values() for card, *_ in self._places):
+                self._arrange()
+        self.notes.say("\n".join(section.notes) if section else otherwise)
+        self.veil.draw(stale)
+        for card in self.cards.values():
+            if isinstance(card, PlotView):
+                card.stale = stale
+                card.canvas.select_unit(self.workspace.unit)
+            else:
+                card.set_stale(stale)
+                card.select_unit(self.workspace.unit)
+        if len(self._places) != len(self.cards):
+            self._arrange()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._arrange()
+
+    def _show_parts(self, parts: Sequence[Figure | Table]) -> None:
+        old, self.cards = self.cards, {}
+        for part in parts:
+            key = part.key if isinstance(part, Figure) else f"table:{part.key}"
+            while key in self.cards:
+                key += "'"
+            card = old.pop(key, None) or self._make_card(part)
+            if isinstance(card, PlotView) and isinstance(part, Figure):
+                card.show_figure(part)
+            elif isinstance(card, TableView) and isinstance(part, Table):
+                card.show_table(part, self.actionable_rows(part))
+            self.cards[key] = card
+        for card in old.values():
+            self._grid.removeWidget(card)
+            card.hide()
+            card.deleteLater()
+
+    def _make_card(self, part: Figure | Table) -> Card:
+        card: Card
+        if isinstance(part, Figure):
+            card = linked_plot(self.workspace)
+        else:
+            card = self.make_table(part)
+            card.unit_chosen.connect(self.workspace.select)
+        card.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        return card
+
+    def _arrange(self) -> None:
+        half = (self.width() - 3 * GAP - 12) // 2
+        rows: list[list[Card]] = []
+        vacant = False
+        for card in self.cards.values():
+            narrow = half >= em(29) and (isinstance(card, PlotView) or card.natural_width <= half)
+            if narrow and vacant:
+                rows[-1].append(card)
+            else:
+                rows.append([card])
+            vacant = narrow and not vacant
+        self._size_plots(rows)
+        places = [(card, y, x, 3 - len(cards)) for y, cards in enumerate(rows) for x, card in enumerate(cards)]
+        if places != self._places:
+            self._places = places
+            for card, y, x, span in places:
+                self._grid.removeWidget(card)
+                self._grid.addWidget(card, y, x, 1, span)
+            self._grid.setColumnStretch(0, 1)
+            self._grid.setColumnStretch(1, 1)
+
+    def _size_plots(self, rows: list[list[Card]]) -> None:
+        """Whole rows fill the height, with the next one peeping in so that the page is seen to go on."""
+        notes = self.section.notes if self.section else ()
+        room = self.height() - 2 * GAP - (em(3.4) if len(rows) > 1 else 0) - em(1.8) * len(notes)
+        in_sight = max(1, min(len(rows), room // em(28)))
+        height = max(em(23), min(em(44), (room + GAP) // in_sight - GAP))
+        for card in self.cards.values():
+            if isinstance(card, PlotView):
+                card.setMinimumHeight(height)

@@ -1,0 +1,162 @@
+"""The page on which the work is done: editors on the left; the banner and the views on the right."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtWidgets import QApplication, QScrollArea, QSplitter, QStackedWidget, QTabBar, QWidget
+
+from gui.panels.banner import Banner
+from gui.panels.sidebar import Sidebar
+from gui.preferences import recall, remember
+from gui.views.data import DataView
+from gui.views.plan import PlanView
+from gui.views.results import ModelsView, Overview, ResultView
+from gui.views.sheet import GAP
+from gui.views.units import UnitsView
+from gui.widgets import Button, Line, boxed, column, em, focus_order, frame, icon_button, row, tip
+from gui.workspace import NO_UNIT, Workspace
+
+View: TypeAlias = ResultView | UnitsView | DataView | PlanView
+# By name: what the view shows, and how it is made from the workspace and its name.
+VIEWS: dict[str, tuple[str, Callable[[Workspace, str], View]]] = {
+    "overview": ("The readings, the reliability in use and the table of lives", Overview),
+    "acceleration": ("How stress shortens life", ResultView),
+    "models": ("Every model that was tried, and the chosen one's parameters", ModelsView),
+    "checks": ("Whether the model fits the data", ResultView),
+    "units": ("Which unit fails next", UnitsView),
+    "questions": ("The fleet, the use profile and the comparison", ResultView),
+    "data": ("The readings, and what is left out", lambda workspace, _: DataView(workspace)),
+    "plan": ("What test to run next", lambda workspace, _: PlanView(workspace)),
+}
+WITHOUT_A_SECTION = ("data", "plan")
+
+
+class Workbench(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.workspace = workspace
+        self.sidebar, self.banner = Sidebar(workspace), Banner(workspace)
+        self.tabs = QTabBar(drawBase=False, expanding=False)
+        self.tabs.setProperty("role", "views")
+        self.tabs.setAccessibleName("Views")
+        for index, (name, (hint, _)) in enumerate(VIEWS.items()):
+            self.tabs.addTab(name.capitalize())
+            self.tabs.setTabToolTip(index, tip(f"{hint} (Ctrl+{index + 1})"))
+        self.views: dict[str, View] = {}  # each is made when it is first looked at
+        self._stack = QStackedWidget()
+        self.selected = Line()
+        self.selected.setMaximumWidth(em(12))
+        self.leave_out_button = Button("Leave out…", self._leave_out_selected, "link", "Answer without this unit")
+        clear = icon_button("remove", "Select no unit", lambda: workspace.select(NO_UNIT))
+        self._selection = boxed(row(self.selected, self.leave_out_button, clear, spacing=4))
+        head = column(self.banner, row(self.tabs, None, self._selection), spacing=2)
+        head.setContentsMargins(GAP, GAP, GAP, 0)
+        right = column(head, frame("rule"), self._stack, spacing=0)
+        right.setStretchFactor(self._stack, 1)
+        self._splitter = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False, handleWidth=1)
+        self._splitter.setProperty("role", "main")
+        self._splitter.addWidget(self.sidebar)
+        self._splitter.addWidget(boxed(right))
+        self._splitter.setStretchFactor(1, 1)
+        self._splitter.setSizes([em(24), em(80)])
+        column(self._splitter, on=self)
+        self._recall_layout()
+        self._refreshing = self._again = False
+        self.tabs.currentChanged.connect(self.refresh)
+        workspace.changed.connect(self.refresh)
+        workspace.document.opened.connect(lambda: self.show_view("overview"))
+
+    @property
+    def view_name(self) -> str:
+        return list(VIEWS)[self.tabs.currentIndex()]
+
+    @property
+    def view(self) -> View:
+        name = self.view_name
+        if name not in self.views:
+            self.views[name] = VIEWS[name][1](self.workspace, name)
+            self._stack.addWidget(self.views[name])
+        return self.views[name]
+
+    def offered(self, name: str) -> bool:
+        """A view is there only for those whose data or questions call for it."""
+        study, settings = self.workspace.document.study, self.workspace.settings
+        if study is None:
+            return name == ("plan" if self.workspace.guessing else "overview")
+        if name == "questions":
+            return bool(settings.fleet or settings.profile or settings.compare)
+        return name != "acceleration" or bool(study.stresses)
+
+    def show_view(self, name: str) -> None:
+        self._offer_tabs()
+        if self.offered(name):
+            self.tabs.setCurrentIndex(list(VIEWS).index(name))
+
+    def refresh(self) -> None:
+        """Showing one change may bring on another, which then waits its turn."""
+        self._again = True
+        if self._refreshing:
+            return
+        self._refreshing = True
+        try:
+            while self._again:
+                self._again = False
+                self._refresh()
+        finally:
+            self._refreshing = False
+
+    def remember_layout(self) -> None:
+        remember("splitter", self._splitter.saveState())
+        remember("open", [each.title for each in self.sidebar.editors if each.fold and each.fold.button.isChecked()])
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        order, focus = list(focus_order(self)), QApplication.focusWidget()
+        if not order:
+            return False
+        inside = [index for index, widget in enumerate(order) if focus and focus.isAncestorOf(widget)]
+        at = order.index(focus) if focus in order else inside[0] - forward if inside else -forward
+        chosen = order[(at + (1 if forward else -1)) % len(order)]
+        chosen.setFocus(Qt.FocusReason.TabFocusReason if forward else Qt.FocusReason.BacktabFocusReason)
+        for area in self.findChildren(QScrollArea):
+            if area.isAncestorOf(chosen):
+                area.ensureWidgetVisible(chosen)
+        return True
+
+    def _offer_tabs(self) -> None:
+        offered = [self.offered(name) for name in VIEWS]
+        for index in sorted(range(len(VIEWS)), key=lambda index: not offered[index]):
+            if self.tabs.isTabVisible(index) != offered[index]:
+                self.tabs.setTabVisible(index, offered[index])
+        if not offered[self.tabs.currentIndex()]:
+            self.tabs.setCurrentIndex(offered.index(True))
+
+    def _refresh(self) -> None:
+        workspace = self.workspace
+        self._offer_tabs()
+        view, name = self.view, self.view_name
+        self._stack.setCurrentWidget(view)
+        workspace.analyst.watch("" if name in WITHOUT_A_SECTION else name)
+        workspace.planner.watch(name == "plan")
+        self.sidebar.refresh()
+        error_has_place = self.sidebar.message is not None
+        self.banner.setVisible(not workspace.guessing)
+        self.banner.refresh(error_has_place)
+        unit = workspace.unit_name
+        self._selection.setVisible(unit is not None)
+        self.selected.setText(f"Unit {unit}")
+        if isinstance(view, PlanView):
+            view.refresh(error_has_place)
+        else:
+            view.refresh()
+
+    def _leave_out_selected(self) -> None:
+        if (name := self.workspace.unit_name) is not None:
+            self.workspace.leave_out_unit(self, name)
+
+    def _recall_layout(self) -> None:
+        self._splitter.restoreState(recall("splitter", QByteArray()))
+        opened = recall("open", [])
+        for editor in self.sidebar.editors:
+            if editor.fold:
+                editor.fold.set_open(editor.title in opened)

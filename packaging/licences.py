@@ -26,7 +26,7 @@ def write(entries: list[tuple[str, str, str]], folder: Path) -> None:
     shutil.rmtree(folder, ignore_errors=True)
     sources = {Path(source) for _, source, _ in entries if source}
     lines = [_python(folder)]
-    for package in sorted(metadata.distributions(), key=lambda package: package.name.casefold()):
+    for _, package in sorted({each.name.casefold(): each for each in metadata.distributions()}.items()):
         files = [Path(str(package.locate_file(file))) for file in package.files or ()]
         # PyInstaller's loader is the program file itself.
         if package.name != "wearline" and (package.name == "pyinstaller" or sources.intersection(files)):

@@ -1,6 +1,8 @@
 """What the bundle leaves out. PyInstaller takes all that a library could use; Wearline uses a small part."""
 
 import ast
+import filecmp
+import os
 import re
 import shutil
 import subprocess
@@ -15,7 +17,7 @@ X_LIBRARIES = ("xcb-cursor", "xcb-icccm", "xcb-keysyms", "xcb-image", "xcb-rende
 
 _UNUSED_MODULES = (
     *("tkinter", "setuptools", "pkg_resources", "pydoc_data", "lib2to3", "curses", "readline", "sqlite3", "ssl"),
-    *("numpy.f2py.tests", "numpy.distutils", "pandas.plotting._matplotlib", "pandas.io.formats.style"),
+    *("scipy.special.cython_special", "numpy.distutils", "pandas.plotting._matplotlib", "pandas.io.formats.style"),
     *("pyqtgraph.examples", "pyqtgraph.opengl", "pyqtgraph.flowchart", "pyqtgraph.console", "pyqtgraph.jupyter"),
     *("PySide6.QtNetwork", "PySide6.QtQml", "PySide6.QtQuick", "PySide6.QtUiTools", "PySide6.QtPrintSupport"),
     *("matplotlib.pyplot", "matplotlib.backends.backend_qt", "matplotlib.backends.qt_compat", "contourpy"),
@@ -75,7 +77,7 @@ def trimmed(entries: list[Entry]) -> list[Entry]:
     kept = [entry for entry in entries if not _UNUSED_FILES.match(PurePath(entry[0]).as_posix())]
     if sys.platform != "linux":
         return kept
-    kept = _without_orphans(kept)
+    kept = _without_twins(_without_orphans(kept))
     carried = {PurePath(place).name.partition(".")[0] for place, _, _ in kept}
     if missing := [name for name in X_LIBRARIES if f"lib{name}" not in carried]:
         sys.exit(f"The bundle must carry lib{', lib'.join(missing)}. Install them here: see docs/install.md.")
@@ -100,6 +102,20 @@ def _without_orphans(entries: list[Entry]) -> list[Entry]:
     kept = [entry for entry in entries if entry[2] != "BINARY" or PurePath(entry[0]).name in reached]
     places = {PurePath(place) for place, _, kind in kept if kind != "SYMLINK"}
     return [entry for entry in kept if entry[2] != "SYMLINK" or PurePath(entry[0]).parent / entry[1] in places]
+
+
+def _without_twins(entries: list[Entry]) -> list[Entry]:
+    """numpy and scipy each bring the same Fortran libraries. The second copy becomes a link to the first."""
+    first: dict[str, Entry] = {}
+
+    def once(entry: Entry) -> Entry:
+        place = PurePath(entry[0])
+        twin = first.setdefault(place.name, entry) if entry[2] == "BINARY" and ".libs/" in entry[0] else entry
+        if twin is entry or not filecmp.cmp(twin[1], entry[1], shallow=False):
+            return entry
+        return entry[0], os.path.relpath(twin[0], place.parent), "SYMLINK"
+
+    return [once(entry) for entry in entries]
 
 
 def stripped(entry: Entry, scratch: Path) -> Entry:

@@ -32,7 +32,7 @@ def headline(result: Result) -> Headline:
 def _requirement(result: Result) -> str:
     settings, where = result.settings, words.in_use(result)
     if settings.require is None or not settings.missions:
-        return f"Life{where}" if where else ""
+        return f"In use{where}" if result.use and not settings.profile else words.capitalised(where.strip())
     return f"R({words.time_text(result.study, settings.missions[0])}) ≥ {as_given(settings.require)}{where}"
 
 

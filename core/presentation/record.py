@@ -136,12 +136,13 @@ def settings_used(result: Result) -> Facts:
         initial, options = for_mode(settings.initials, mode.name), for_mode(settings.options, mode.name) or {}
         asked = for_mode(settings.models, mode.name) or AUTO
         chosen = f" (chose {mode.model.id})" if mode.model and asked == AUTO else ""
+        used = mode.model.options if mode.model else {}
         own = {
             "Failure": failure_rule(mode),
             "Initial value": "" if initial is None else as_given(initial, mode.sample.quantity.unit),
             "Model": asked + chosen,
-            "Options given": ", ".join(f"{name}={value}" for name, value in options.items()),
-            "Options used": words.options(mode.model.options) if mode.model else "",
+            "Options given": words.options(options),
+            "Options chosen": words.options({name: value for name, value in used.items() if name not in options}),
         }
         if mode.name:
             facts.append((mode.name, words.sentences(*(f"{name}: {text}." for name, text in own.items() if text))))

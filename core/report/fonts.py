@@ -11,23 +11,24 @@ import typst
 from fontTools.ttLib import TTFont
 
 FAMILY = "DejaVu Sans"
-_FOLDER = Path(matplotlib.get_data_path()) / "fonts" / "ttf"  # so that a PC without DejaVu prints the same
+FOLDER = Path(matplotlib.get_data_path()) / "fonts" / "ttf"  # so that a PC without DejaVu prints the same
 
 # The same ideograph is drawn differently in each language, so the order matters.
 _CHINESE = ("Noto Sans CJK SC", "Source Han Sans SC", "Microsoft YaHei", "PingFang SC", "SimHei", "SimSun")
 _JAPANESE = ("Noto Sans CJK JP", "Source Han Sans JP", "Yu Gothic", "Meiryo", "Hiragino Sans", "MS Gothic")
+_UNSEEN = ("Cc", "Cf", "Mn", "Zs")  # controls, joiners, variation selectors and spaces
 
 logging.getLogger("fontTools").setLevel(logging.ERROR)  # it remarks on every quirk of the system's fonts
 
 
 @cache
 def installed() -> typst.Fonts:
-    return typst.Fonts(font_paths=[_FOLDER])
+    return typst.Fonts(font_paths=[FOLDER])
 
 
 @cache
 def _widths() -> dict[str, float]:
-    with TTFont(_FOLDER / "DejaVuSans.ttf", lazy=True) as font:
+    with TTFont(FOLDER / "DejaVuSans.ttf", lazy=True) as font:
         advances, em = font["hmtx"], font["head"].unitsPerEm
         return {chr(code): advances[glyph][0] / em for code, glyph in font.getBestCmap().items()}
 
@@ -40,7 +41,7 @@ def text_width(text: str) -> float:
 
 def families_for(text: str) -> tuple[list[str], str]:
     """The families that print `text`, in order of preference; and the characters that none has."""
-    missing = {each for each in set(text) - _widths().keys() if unicodedata.category(each)[0] in "LNPS"}
+    missing = {each for each in set(text) - _widths().keys() if unicodedata.category(each) not in _UNSEEN}
     kana = any("\u3040" <= character <= "\u30ff" for character in missing)
     preferred = (*_JAPANESE, *_CHINESE) if kana else (*_CHINESE, *_JAPANESE)
 

@@ -85,7 +85,8 @@ class Scale:
 def _labels(values: list[float]) -> list[str]:
     sizes = [abs(value) for value in values if value]
     if sizes and (max(sizes) > 1e7 or min(sizes) < 1e-4):
-        return [_power_of_ten(value) for value in values]
+        texts = [_power_of_ten(value) for value in values]
+        return [text.removeprefix("1×") for text in texts] if all(text.startswith("1×") for text in texts) else texts
     texts = [plain(value, 12) for value in values]
     if len(values) > 2 and math.isclose(values[-1] - values[-2], values[1] - values[0]):  # even steps: like decimals
         decimals = max(len(text.partition(".")[2]) for text in texts)
@@ -98,4 +99,4 @@ def _power_of_ten(value: float) -> str:
         return "0"
     mantissa, _, exponent = f"{value:.10e}".partition("e")
     mantissa = mantissa.rstrip("0").rstrip(".").replace("-", "−")
-    return f"{'' if mantissa == '1' else f'{mantissa}×'}10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
+    return f"{mantissa}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}"

@@ -1,0 +1,163 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from core.analysis import answers
+from core.plots import Band, Paths, Points
+from core.presentation import data_table, section, study_section, unit_figure
+from core.presentation.drawing import MOST_PATHS
+from core.settings import Exclusion, Failure, HoldOut, ProfileRow
+from tests.core.presentation.studies import (
+    SETTINGS,
+    as_number,
+    band_of,
+    handle_rule,
+    keyed,
+    line_of,
+    no_trend,
+    result_of,
+    simulated,
+    usual,
+)
+
+NAMES = ("overview", "acceleration", "models", "checks", "units", "questions")
+
+
+def paths_of(figure):
+    return [layer for layer in figure.layers if isinstance(layer, Paths)]
+
+
+@pytest.mark.parametrize("make", [usual, no_trend, lambda: result_of(simulated(modes=("gain", "leak")), bounds="none")])
+def test_every_section_is_well_formed(make):
+    result = make()
+    for name in NAMES:
+        view = section(result, name)
+        assert len({figure.key for figure in view.figures}) == len(view.figures)
+        assert all(figure.title and figure.x.label and figure.y.label for figure in view.figures)
+        for table in view.tables:
+            assert {len(row) for row in table.rows} == {len(table.headers)} == {len(table.numeric)}
+            assert not {"nan", "inf", "None"} & {cell for row in table.rows for cell in row}
+
+
+def test_the_reliability_plot_agrees_with_the_table():
+    result = result_of(missions=(round(usual().life["b10"].estimate, -3),))
+    view = section(result, "overview")
+    figure, rows = keyed(view.figures, "reliability"), {row[0]: row[1:] for row in keyed(view.tables, "life").rows}
+    curve, band = line_of(figure, "Estimate"), band_of(figure)
+    mission = handle_rule(figure, "mission").position
+    estimate, lower = map(as_number, rows[f"Reliability at {mission:,.0f} h"][:2])
+    assert np.interp(mission, curve.x, curve.y) == pytest.approx(estimate, abs=0.005)
+    assert lower <= np.interp(mission, band.x, band.lower) < lower + 0.01
+    b10 = result.life["b10"]
+    assert np.interp(b10.estimate, curve.x, curve.y) == pytest.approx(0.9, abs=1e-4)
+    assert np.interp(b10.lower, band.x, band.lower) == pytest.approx(0.9, abs=1e-3)
+    assert as_number(rows["B10 life (h)"][1]) <= b10.lower
+    assert figure.x.span[0] <= mission < figure.x.span[1]
+
+
+def test_life_against_stress_meets_b10_in_use():
+    line = line_of(keyed(section(usual(), "acceleration").figures, "life-stress"), "B10")
+    assert np.interp(40, line.x, line.y) == pytest.approx(usual().life["b10"].estimate, rel=1e-3)
+
+
+def test_without_bounds_no_band_or_column_shows_any():
+    result = result_of(bounds="none")
+    views = [section(result, name) for name in NAMES]
+    assert not any("bound" in header for view in views for table in view.tables for header in table.headers)
+    figures = [keyed(views[0].figures, "reliability"), *views[1].figures, unit_figure(result, 0)]
+    assert not any(isinstance(layer, Band) for figure in figures for layer in figure.layers)
+
+
+@pytest.mark.parametrize("failure", [Failure("level", 62), Failure("change", 12), Failure("percent", 24)])
+def test_the_threshold_lies_where_units_fail_and_its_handle_gives_it_back(failure):
+    study, settings = simulated(start=50.0), replace(SETTINGS, failures={"": failure})
+    raw = handle_rule(study_section(study, settings).figures[0], "failure")
+    fitted = handle_rule(section(result_of(study, failures={"": failure}), "overview").figures[0], "failure")
+    assert raw.position == pytest.approx(62)
+    for rule in (raw, fitted):
+        assert rule.handle.offset + rule.handle.factor * rule.position == pytest.approx(failure.value)
+
+
+def test_a_drag_keeps_the_paths_and_the_axes():
+    study = simulated()
+    *_, (fit, result) = answers(study, SETTINGS)
+    before = section(result, "overview")
+    _, draft = next(answers(study, replace(SETTINGS, failures={"": Failure("change", 13)}), fit, draft=True))
+    after = section(draft, "overview", before)
+    assert all(old is new for old, new in zip(paths_of(before.figures[0]), paths_of(after.figures[0]), strict=True))
+    assert [(each.x, each.y) for each in before.figures] == [(each.x, each.y) for each in after.figures]
+    assert handle_rule(after.figures[0], "failure").position == 13
+
+
+def test_many_paths_are_thinned_with_their_extremes_and_it_is_said():
+    study = simulated(10_000)
+    figure = study_section(study, SETTINGS).figures[0]
+    drawn = paths_of(figure)
+    assert len(np.unique(np.concatenate([layer.unit for layer in drawn]))) <= MOST_PATHS
+    assert study.value[study.time == 1000].max() in np.concatenate([layer.y for layer in drawn])
+    assert "of 10,000 units" in figure.caption
+
+
+def test_an_exclusion_marks_the_very_reading_that_the_analysis_left_out():
+    exclusions = (Exclusion("u2", 300.001, "probe slipped"),)
+    result = result_of(exclusions=exclusions)
+    table = data_table(result.study, result.settings)
+    (row,) = np.flatnonzero(table.marked)
+    assert (*table.rows[row][:2], table.rows[row][-1]) == ("U2", "300", "probe slipped")
+    marks = [layer for layer in section(result, "overview").figures[0].layers if layer.label == "Left out"]
+    assert (marks[0].x.tolist(), marks[0].unit.tolist()) == ([300], [1])
+
+
+def test_units_are_listed_by_urgency_and_the_fan_ends_at_the_listed_time():
+    result = usual()
+    table = section(result, "units").tables[0]
+    state, left = table.headers.index("State"), table.headers.index("Remaining life (h)")
+    remaining = [as_number(row[left]) for row in table.rows if row[state] == "running"]
+    assert remaining == sorted(remaining)
+    assert [row[state] for row in table.rows][len(remaining) :] == ["failed"] * result.units.status.count("failed")
+    median = line_of(unit_figure(result, int(table.units[0])), "Median forecast")
+    assert (median.x[-1] - 1000, median.y[-1]) == pytest.approx((remaining[0], 10), rel=0.03)
+
+
+def test_a_unit_that_was_left_out_keeps_its_last_time():
+    table = section(result_of(exclusions=(Exclusion("U1"),)), "units").tables[0]
+    assert table.rows[-1][:5] == ("U1", "85", "11", "1,000", "left out")
+
+
+def test_held_out_paths_are_drawn_over_the_predicted_band():
+    view = section(result_of(hold_out=HoldOut("temperature_c", "105")), "checks")
+    figure = keyed(view.figures, "held-out")
+    band, (held,) = band_of(figure), paths_of(figure)
+    inside = (held.y >= np.interp(held.x, band.x, band.lower)) & (held.y <= np.interp(held.x, band.x, band.upper))
+    assert set(held.unit) == {1, 4, 7, 10}
+    assert inside.mean() > 0.6
+    assert len(keyed(view.tables, "validation").rows) == 10
+
+
+def test_each_residual_names_its_unit():
+    figure = keyed(section(usual(), "checks").figures, "residuals-time")
+    units = np.concatenate([layer.unit for layer in figure.layers if isinstance(layer, Points)])
+    assert np.bincount(units).tolist() == [10] * 12
+
+
+def test_the_profile_shows_which_condition_does_the_damage():
+    profile = (ProfileRow(0.6, {"temperature_c": 25}), ProfileRow(0.1, {"temperature_c": 85}))
+    result = result_of(use={}, profile=profile, fleet=1000, compare="lot")
+    view = section(result, "questions")
+    assert view.notes[1].startswith("Time at 85 °C does the most damage")
+    bar = line_of(keyed(view.figures, "profile"), "Share of damage")
+    assert bar.x.max() == pytest.approx(100 * result.profile[1].damage_share)
+    assert [row[:2] for row in keyed(view.tables, "profile").rows] == [
+        ("25 °C", "60%"),
+        ("85 °C", "10%"),
+        ("Switched off", "30%"),
+    ]
+    assert [row[:2] for row in keyed(view.tables, "comparison").rows] == [("A", "6"), ("B", "6")]
+
+
+def test_a_cause_does_not_lead_on_a_mission_by_which_nothing_fails():
+    failures = {"gain": Failure("change", 10), "leak": Failure("change", 30)}
+    view = section(result_of(simulated(modes=("gain", "leak")), failures=failures, missions=(100.0,)), "models")
+    assert view.notes[0].startswith("The leading cause is gain")
+    assert keyed(view.tables, "causes").headers[3:] == ("Share of failures by the median life",)

@@ -1,0 +1,72 @@
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from core.report import result_json, summary_text
+from core.report.text import WIDTH
+from core.settings import Exclusion
+from tests.core.presentation.studies import no_trend, result_of, simulated, usual
+
+ROOT = Path(__file__).parents[3]
+
+
+def keys_of(value):
+    if isinstance(value, list):
+        return {key for item in value for key in keys_of(item)}
+    if not isinstance(value, dict):
+        return set()
+    inner = [item for key, item in value.items() if key not in ("options", "stress")]  # those hold the user's names
+    return set(value) | keys_of(inner)
+
+
+@pytest.mark.parametrize("make", [usual, no_trend])
+def test_the_json_is_strict(make):
+    document = result_json(make())
+    assert json.loads(json.dumps(document, allow_nan=False)) == document
+
+
+def test_the_json_holds_the_results_numbers():
+    result = usual()
+    document = result_json(result)
+    assert document["life"]["b10"] == vars(result.life["b10"])
+    assert document["reliability"] == [{"time": 20000, **vars(result.reliability[0].value)}]
+    assert (document["data"]["units"], document["data"]["readings"], document["model"]["id"]) == (12, 132, "wiener")
+    assert document["units"][2]["failed_at"] == document["units"][2]["failure_time"]["estimate"] < 1000
+    assert document["units"][0]["failed_at"] is None
+    assert (document["modes"], document["comparison"], document["returns"]) == ([], None, [])
+
+
+def test_noise_gives_nulls_and_a_warning():
+    document = result_json(no_trend())
+    assert (document["model"], document["verdict"], document["life"]["b10"]["estimate"]) == (None, None, None)
+    assert [warning["code"] for warning in document["warnings"]] == ["no-trend"]
+
+
+def test_the_manual_names_every_key():
+    result = result_of(simulated(modes=("gain", "leak")), compare="lot", fleet=10, exclusions=(Exclusion("U1"),))
+    document = result_json(result)
+    assert [mode["mode"] for mode in document["modes"]] == ["gain", "leak"]
+    named = set(re.findall(r"`(\w+)`", (ROOT / "docs" / "outputs.md").read_text(encoding="utf-8")))
+    assert keys_of(document) - named == set()
+
+
+def test_the_summary_gives_verdict_bounds_and_warnings_within_a_terminal():
+    result = usual()
+    text = summary_text(result)
+    assert text.startswith("DEMONSTRATED   R(20,000 h) ≥ 0.9 at 40 °C\n")
+    assert "Each bound is one-sided at 90% confidence" in text
+    assert all(f"Warning ({caution.code})" in text for caution in result.cautions)
+    assert max(map(len, text.splitlines())) <= WIDTH
+
+
+def test_a_name_cannot_steer_the_terminal():
+    assert "\x1b" not in summary_text(result_of(simulated(modes=("\x1b[2Jgain", "leak")), bounds="none"))
+
+
+def test_the_typesetter_loads_only_for_a_pdf():
+    script = "import sys, core.report; print(sorted({'matplotlib', 'typst', 'PySide6'} & set(sys.modules)))"
+    assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).strip() == "[]"

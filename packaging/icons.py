@@ -1,5 +1,6 @@
 """The program's icon in the form that each system wants, drawn from its one SVG file."""
 
+import io
 import shutil
 import sys
 from pathlib import Path
@@ -17,9 +18,7 @@ def write(svg: Path, folder: Path) -> Path:
 
 
 def write_ico(svg: Path, path: Path) -> Path:
-    page = f'#set page(width: 256pt, height: 256pt, margin: 0pt, fill: none)\n#image("/{svg.name}", width: 100%)'
-    path.write_bytes(typst.compile(page.encode(), root=str(svg.parent), format="png", ppi=72))  # type: ignore[type-var]
-    with Image.open(path) as image:
-        drawn = image.copy()
-    drawn.save(path, "ICO", sizes=[(size, size) for size in _SIZES])
+    page = "#set page(width: 256pt, height: 256pt, margin: 0pt, fill: none)\n#image(bytes(sys.inputs.svg), width: 100%)"
+    png = typst.compile(page.encode(), format="png", ppi=72, sys_inputs={"svg": svg.read_text(encoding="utf-8")})
+    Image.open(io.BytesIO(png)).save(path, "ICO", sizes=[(size, size) for size in _SIZES])
     return path

@@ -77,6 +77,7 @@ GLOSSARY: dict[str, str] = {
     "Remaining life": "The median time from a unit's last reading until it fails, if it stays at its last stress.",
     "Fleet": "The number of units in service, among which the failures are counted.",
     "p-value": "How often chance alone would give so large a difference. Below 0.05, it is usually taken as real.",
+    "Chance of demonstrating": "How often a test like this would end with its lower bound above the requirement.",
     "Precision": (
         "The factor by which the lower bound on B10 will lie below its estimate. "
         "At 1.25, an estimate of 10,000 h has a bound of 8,000 h."

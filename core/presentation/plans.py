@@ -60,7 +60,9 @@ def plan_headline(plan_result: PlanResult) -> Headline:
         ),
     ]
     if best.chance is not None:
-        chance = KeyFigure("Chance of demonstrating", _chance(best), _requirement(plan_result), term="Demonstrated")
+        chance = KeyFigure(
+            "Chance of demonstrating", _chance(best), _requirement(plan_result), term="Chance of demonstrating"
+        )
         figures = [figures[0], figures[2], chance]
     bounds = f"The bounds are {_confidence(plan_result)}. {_premise(plan_result)}"
     return Headline(None, "Best plan", _advice(plan_result), f"B10{_in_use(plan_result)}", tuple(figures), bounds)

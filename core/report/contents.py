@@ -89,11 +89,12 @@ def result_report(result: Result) -> Report:
         "Provisional bounds": top.provisional,
         "Analysis unfinished": not result.final and not top.provisional,
     }
+    all_clear = [("Cautions", "The checks raised none.")] if result.final and not result.cautions else []
     return Report(
         "Life estimate",
         study.sources[0].name if study.sources else "Degradation test",
         top,
-        [*record.basis(result), *((view.title, view.notes[0]) for view in questions if view.notes)],
+        [*record.basis(result), *((view.title, view.notes[0]) for view in questions if view.notes), *all_clear],
         tuple(in_use[:1] or readings[:1]),
         result.cautions,
         [stamp for stamp, holds in stamps.items() if holds],

@@ -82,16 +82,15 @@
 }
 
 // The first `count` in full. Each kind among the rest is still named.
-#let cautions(count, size) = block(above: 11pt, {
+#let cautions(count, size) = if data.cautions.len() > 0 { block(above: 11pt, {
   title("Cautions")
-  if data.cautions.len() == 0 { text(size, "The checks raised none.") }
   let rest = data.cautions.slice(count)
   let pointer = if rest.len() > 0 {
     let kinds = rest.map(each => each.title).dedup().join("; ")
     ((title: str(rest.len()) + if count > 0 { " more" } + " on the next page", text: kinds + "."),)
   } else { () }
   caution-list(data.cautions.slice(0, count) + pointer, size)
-})
+}) }
 
 #let notes = if data.notes != "" { block(above: 11pt, title("Notes") + text(8pt, data.notes)) }
 

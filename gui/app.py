@@ -65,7 +65,7 @@ def run(paths: Sequence[Path]) -> int:
     log_hard_crashes()
 
     def begin(window: Window) -> None:
-        window.files.offer_recovery(otherwise=lambda: paths and window.files.open_paths(paths))
+        window.files.offer_recovery(otherwise=lambda: window.files.open_paths(paths) if paths else None)
 
     mishaps = Mishaps(show_window(begin))
     mishaps.install()

@@ -47,7 +47,6 @@ class Commands(QObject):
         self._add(help_menu, "&About Wearline", lambda: tell(window, ABOUT))
         self.export_button = Button("Export report…", self.export.trigger, "primary", "Preview and save (Ctrl+E)")
         self._toolbar()
-        window.document.history.indexChanged.connect(self.refresh)
 
     def refresh(self) -> None:
         document, workbench = self._window.document, self._window.workbench

@@ -82,7 +82,8 @@ class DetailsForm(QWidget):
         self.paper = Choice("Paper", lambda paper: self._put(paper=paper), PAPERS)
         self.paper.show_value(details.paper)
         form.addRow(Text("Paper", "muted"), self.paper)
-        self.decimal_comma = QCheckBox("Decimal commas", checked=details.decimal_comma)
+        self.decimal_comma = QCheckBox("Decimal commas")
+        self.decimal_comma.setChecked(details.decimal_comma)
         self.decimal_comma.setToolTip(
             tip("Write 0,95 with semicolons between cells, as Excel expects in many countries.")
         )

@@ -32,10 +32,10 @@ class _Change(QUndoCommand):
         self._document, self._before, self._after = document, before, after
 
     def redo(self) -> None:
-        self._document._show(self._after)
+        self._document.work = self._after
 
     def undo(self) -> None:
-        self._document._show(self._before)
+        self._document.work = self._before
 
 
 class Document(QObject):
@@ -105,7 +105,7 @@ class Document(QObject):
             self._drag = (text, self._drag[1])
             self._show(after)
         else:
-            self.history.push(_Change(self, text, self.work, after))
+            self._record(text, self.work, after)
 
     def begin_drag(self) -> None:
         """Until `end_drag`, edits show at once but make one undo step together."""
@@ -119,15 +119,21 @@ class Document(QObject):
         if all(getattr(before, part.name) == getattr(self.work, part.name) for part in fields(before)):
             self._show(before)
         else:
-            self.history.push(_Change(self, text, before, self.work))
+            self._record(text, before, self.work)
 
     def undo(self) -> None:
         self.end_drag()
         self.history.undo()
+        self.changed.emit()
 
     def redo(self) -> None:
         self.end_drag()
         self.history.redo()
+        self.changed.emit()
+
+    def _record(self, text: str, before: Project | Guess, after: Project | Guess) -> None:
+        self.history.push(_Change(self, text, before, after))
+        self.changed.emit()
 
     def _show(self, work: Project | Guess) -> None:
         self.work = work

@@ -108,7 +108,7 @@ class Planner(QObject):
 
     def _question(self) -> _Question | None:
         request = self.request
-        return request and _Question(self._document.study, self._document.settings, request)
+        return _Question(self._document.study, self._document.settings, request) if request else None
 
     def _forget(self) -> None:
         self.planned = self.error = self.guess_form = self._asked = self._answered = None

@@ -35,15 +35,16 @@ class Colours:
     caution_wash: str
     bad: str
     bad_wash: str
+    grid: str
 
 
 LIGHT = Colours(
     False, "#F3F4F6", "#FFFFFF", "#F8F9FA", "#DFE2E7", "#C2C7D0", "#1B2129", "#5B6472", "#98A0AC",
-    "#0B63A5", "#FFFFFF", "#E3EFF9", "#116B46", "#E0F3EA", "#7A4E00", "#FDF3DA", "#B3261E", "#FCE9E7",
+    "#0B63A5", "#FFFFFF", "#E3EFF9", "#116B46", "#E0F3EA", "#7A4E00", "#FDF3DA", "#B3261E", "#FCE9E7", "#ECEEF1",
 )  # fmt: skip
 DARK = Colours(
     True, "#1A1D22", "#23272E", "#2A2F37", "#343A44", "#4C5461", "#E7EAEE", "#A3ACB9", "#6C7582",
-    "#62B0EE", "#0E1A24", "#23384B", "#6FD3A4", "#1D372D", "#F0C264", "#3A3220", "#FF9A90", "#432826",
+    "#62B0EE", "#0E1A24", "#23384B", "#6FD3A4", "#1D372D", "#F0C264", "#3A3220", "#FF9A90", "#432826", "#30353E",
 )  # fmt: skip
 
 _STYLE = """
@@ -94,9 +95,11 @@ QTabBar[role="views"]::tab:selected {{ color: {accent}; border-bottom-color: {ac
 QTabBar[role="views"]::tab:focus {{ background: {accent_wash}; }}
 QTableView[role="table"] {{ background: {surface}; alternate-background-color: {raised}; border: 0;
     selection-background-color: {accent_wash}; selection-color: {text}; }}
+QTableView[role="table"]::item {{ padding: 0 5px; border: 0; }}
+QTableView[role="table"]::item:selected {{ background: {accent_wash}; color: {text}; }}
 QTableView[role="table"] QHeaderView {{ background: {surface}; }}
 QTableView[role="table"] QHeaderView::section {{ background: {surface}; color: {muted}; border: 0;
-    border-bottom: 1px solid {outline}; padding: 4px 6px; }}
+    border-bottom: 1px solid {outline}; padding: 4px 8px; }}
 QScrollBar {{ background: transparent; border: 0; }}
 QScrollBar:vertical {{ width: 11px; }}
 QScrollBar:horizontal {{ height: 11px; }}

@@ -4,12 +4,12 @@ from functools import partial
 
 from core.examples import EXAMPLES
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
+from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 
 from gui.files import Files
 from gui.preferences import recent_files
 from gui.theme import icon
-from gui.widgets import Button, Text, boxed, column, em, empty_layout, frame, literal, row, scaled_font, scrolling
+from gui.widgets import Button, Text, boxed, column, em, empty_layout, frame, grid, literal, row, scaled_font, scrolling
 
 TILES_ABREAST = 3
 MOST_RECENT_SHOWN = 5
@@ -61,7 +61,7 @@ class Welcome(QWidget):
         top = row(start, self._recent_card, spacing=10)
         top.setStretch(0, 3)
         top.setStretch(1, 2)
-        examples = QGridLayout(spacing=10)
+        examples = grid(10, 10)
         self.tiles: dict[str, Tile] = {}
         for index, example in enumerate(EXAMPLES):
             tile = self.tiles[example.id] = Tile(example.title, example.description)

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import (
     QApplication,
     QBoxLayout,
     QFrame,
+    QGridLayout,
     QHBoxLayout,
     QLabel,
     QLayout,
@@ -173,6 +174,13 @@ def column(
 ) -> QVBoxLayout:
     layout = QVBoxLayout(on) if on else QVBoxLayout()
     _fill(layout, parts, spacing, margin)
+    return layout
+
+
+def grid(across: int, down: int) -> QGridLayout:
+    layout = QGridLayout()
+    layout.setHorizontalSpacing(across)
+    layout.setVerticalSpacing(down)
     return layout
 
 

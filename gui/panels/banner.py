@@ -1,12 +1,13 @@
 """The verdict and the three figures, which always say whether they can be relied on."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
 
 from core.presentation import Headline, KeyFigure
 from gui.analyst import Analyst
 from gui.fields import Message
 from gui.panels.cautions import Cautions
-from gui.widgets import Button, Line, Text, column, row, scaled_font, set_flag, set_role, term_tip, tip
+from gui.widgets import Button, Line, Text, column, row, scaled_font, set_flag, set_role, term_tip
 from gui.workspace import Workspace
 
 VERDICT_ROLES = {"demonstrated": "good", "not-demonstrated": "doubtful", "not-met": "bad", None: "neutral"}
@@ -20,7 +21,13 @@ class FigureView(QWidget):
         self.label, self.value = Line(role="muted"), Line()
         self.bound, self.aside = Line(), Line(role="muted")
         self.value.setFont(scaled_font(1.9, bold=True))
-        column(self.label, self.value, self.bound, self.aside, on=self, spacing=0)
+        self.aside.setAlignment(Qt.AlignmentFlag.AlignBottom)
+        self.aside.setFixedHeight(self.value.fontMetrics().ascent() + self.aside.fontMetrics().descent())
+        self.aside.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        middle = row(self.value, self.aside, spacing=8)
+        middle.setAlignment(self.aside, Qt.AlignmentFlag.AlignTop)
+        middle.setStretchFactor(self.aside, 1)
+        column(self.label, middle, self.bound, on=self, spacing=0)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
     def show_figure(self, figure: KeyFigure) -> None:
@@ -40,15 +47,14 @@ class Banner(QFrame):
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self._workspace = workspace
         self.verdict = Text(role="neutral")
-        self.requirement, self.meaning, self.bounds = Line(role="heading"), Line(role="muted"), Line(role="muted")
+        self.lead, self.meaning, self.bounds = Line(role="heading"), Line(role="muted"), Line(role="muted")
         self.resume_button = Button("Go on", workspace.analyst.resume, "link", "Finish the work that was stopped")
         self.figures = [FigureView() for _ in BLANKS]
         self.error = Message()
         self.cautions = Cautions(workspace)
-        self.meaning.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        head = row(self.verdict, self.requirement, self.meaning, self.resume_button, spacing=10)
-        head.setStretchFactor(self.meaning, 1)
-        layout = column(head, row(*self.figures, spacing=16), self.bounds, self.error, self.cautions, on=self)
+        head = row(self.verdict, self.lead, self.resume_button, None, spacing=10)
+        small_print = column(self.meaning, self.bounds, spacing=1)
+        layout = column(head, row(*self.figures, spacing=16), small_print, self.error, self.cautions, on=self)
         layout.setContentsMargins(14, 10, 14, 9)
         layout.setSpacing(5)
 
@@ -60,7 +66,6 @@ class Banner(QFrame):
             self._show_verdict(headline, analyst)
         else:
             self._show_state(analyst)
-        self.requirement.say(headline.requirement if headline and not stale else "")
         for view, figure in zip(self.figures, headline.figures if headline else BLANKS, strict=True):
             view.show_figure(figure)
             view.setEnabled(headline is not None and not stale)
@@ -79,13 +84,19 @@ class Banner(QFrame):
         words = VERDICT_MARKS[headline.verdict] + headline.verdict_words + " (provisional)" * tentative
         self._show_pill(words, VERDICT_ROLES[headline.verdict], tentative)
         self.verdict.setToolTip(term_tip(headline.term, *["Provisional bounds"] * headline.provisional))
+        self._show_lead(headline.requirement, "heading")
         self.meaning.setText("Stopped before the final answer." if analyst.stopped else headline.meaning)
 
     def _show_state(self, analyst: Analyst) -> None:
         self._show_pill("Out of date" if analyst.answer else "No answer yet", "neutral", analyst.answer is not None)
-        self.verdict.setToolTip(tip("The faded figures are for earlier settings." if analyst.answer else ""))
+        self.verdict.setToolTip("")
         waiting = "Stopped before an answer came." if analyst.stopped else "Working on the answer…"
-        self.meaning.setText(analyst.error.message if analyst.error else waiting)
+        self._show_lead(analyst.error.message if analyst.error else waiting, "")
+        self.meaning.setText("The faded figures are for earlier settings." if analyst.answer else "")
+
+    def _show_lead(self, text: str, role: str) -> None:
+        self.lead.setText(text)
+        set_role(self.lead, role)
 
     def _show_pill(self, words: str, role: str, tentative: bool) -> None:
         self.verdict.setText(words)

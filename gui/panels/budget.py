@@ -4,13 +4,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QFrame, QGridLayout, QWidget
+from PySide6.QtWidgets import QFrame, QWidget
 
 from core.analysis.forms import StressForm
 from core.errors import InputError
 from core.settings import PlanRequest
 from gui.fields import Field, Message, NumberField, TimeField
-from gui.widgets import Line, column, em, empty_layout, row, set_flag, tip
+from gui.widgets import Line, column, em, empty_layout, grid, row, set_flag, tip
 from gui.workspace import Workspace
 
 RANGES_ABREAST = 2
@@ -23,7 +23,7 @@ class Budget(QFrame):
         self._workspace = workspace
         self._shape: Any = None
         self._fields: dict[tuple[str, str, int], NumberField] = {}  # by part of the request, column and end
-        self._grid = QGridLayout(horizontalSpacing=18, verticalSpacing=3)
+        self._grid = grid(18, 3)
         self._refusals = column()
         self.message = Message()
         self.buttons = row(None)

@@ -72,4 +72,6 @@ class Cautions(QFrame):
     def _fit(self) -> None:
         width = self.width() - self.toggle.sizeHint().width() - em(2.5)
         wanted = self._lines.heightForWidth(width) if self._in_full else self._lines.sizeHint().height()
+        roomy = self._lines.sizeHint().width() <= width and len(self.cautions) <= MOST_BRIEF
+        self.toggle.setVisible(self._in_full or not roomy)
         self._area.setFixedHeight(min(max(wanted, self.toggle.sizeHint().height()), em(TALLEST_EM)))

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from typing import Any, Protocol, TypeVar
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QGridLayout, QLayout, QWidget
+from PySide6.QtWidgets import QApplication, QLayout, QWidget
 
 from core.errors import InputError
 from core.settings import Settings
 from gui.fields import Field, Message
-from gui.widgets import Fold, Line, Text, column, em, empty_layout, row, set_flag, term_tip, tip
+from gui.widgets import Fold, Line, Text, column, em, empty_layout, grid, row, set_flag, term_tip, tip
 from gui.workspace import Workspace
 
 
@@ -30,7 +30,7 @@ class Editor(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.workspace = workspace
-        self.grid = QGridLayout(horizontalSpacing=6, verticalSpacing=5)
+        self.grid = grid(6, 5)
         self.grid.setColumnStretch(1, 1)
         self.grid.setColumnMinimumWidth(0, em(LABEL_WIDTH))
         self.fold = Fold(self.title) if self.folded else None

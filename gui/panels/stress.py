@@ -75,6 +75,10 @@ class StressEditor(Editor):
             if chosen != law(self.settings):
                 self.edit(text, laws=with_entry(self.settings.laws, stress.column, chosen))
 
+        def choose(name: str) -> None:
+            if name != law(self.settings).law:  # a coefficient means something else under another law
+                put("Choose the stress law", StressLaw(name))
+
         def follow(settings: Settings) -> None:
             thermal = law(settings).law in THERMAL_LAWS
             known.unit = "eV" if thermal else ""
@@ -82,12 +86,7 @@ class StressEditor(Editor):
             known.setPlaceholderText("estimated" if len(stress.levels) > 1 else "if known")
 
         items = [Item(name, LAW_TERMS[name], GLOSSARY[LAW_TERMS[name]]) for name in stress.laws]
-        # A coefficient means something else under another law, so it does not carry over.
-        choice = Choice(
-            f"Law of {stress.quantity.name}",
-            lambda name: name == law(self.settings).law or put("Choose the stress law", StressLaw(name)),
-            items,
-        )
+        choice = Choice(f"Law of {stress.quantity.name}", choose, items)
         self.bind(choice, lambda settings: law(settings).law)
         if self.workspace.guessing:
             self.add("Law", choice, field=f"laws:{stress.column}")

@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
+from PySide6.QtCore import QRectF
 
 from core.arrays import Floats
 from core.digits import plain
 from core.plots import Axis
-from gui.theme import colours, plot_colour
+from gui.theme import colours
 
 LARGEST_DECADE = 300
+LABEL_GAP = 5
 
 
 def to_view(values: Any, axis: Axis) -> Floats:
@@ -66,12 +68,22 @@ class AxisItem(pg.AxisItem):
         if changed:
             self.restyle()
 
+    def resizeEvent(self, event: Any = None) -> None:
+        super().resizeEvent(event)
+        if self.orientation == "left" and self.label is not None:
+            self.label.moveBy(-LABEL_GAP, 0)
+
     def restyle(self) -> None:
         theme = colours()
         self.setPen(theme.outline)
-        self.setTickPen(plot_colour("muted", 0.2))
+        self.setTickPen(theme.grid)
         self.setTextPen(theme.muted)
         self.setLabel(html.escape(self.axis.label), color=theme.muted)
+
+    def boundingRect(self) -> QRectF:
+        """With room for the labels of ticks at its very ends, which would otherwise be dropped."""
+        across, along = (16, 0) if self.orientation == "bottom" else (0, 8)
+        return super().boundingRect().adjusted(-across, -along, across, along)
 
     def tickValues(self, minVal: float, maxVal: float, size: float) -> list[tuple[float, list[float]]]:
         if not (math.isfinite(maxVal - minVal) and maxVal > minVal):

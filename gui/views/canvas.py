@@ -14,47 +14,11 @@ from PySide6.QtWidgets import QGraphicsItem
 
 from core.plots import Axis, Figure, Handle, Rule
 from gui.theme import colours, plot_colour
-from gui.views.axis import AxisItem, from_view, to_view
+from gui.views.axis import LABEL_GAP, AxisItem, from_view, to_view
 from gui.views.layers import Drawn, draw, highlight, pen
+from gui.views.rules import RULES_ON_TOP, RuleItem
 
 PICK_PIXELS = 9
-RULES_ON_TOP = 10_000
-
-
-class _RuleItem(pg.InfiniteLine):
-    def __init__(self, rule: Rule) -> None:
-        upright = rule.axis == "x"
-        stroke = pen(rule.colour, 1.6 if rule.handle else 1.0, rule.dash)
-        super().__init__(angle=90 if upright else 0, pen=stroke, movable=rule.handle is not None)
-        self.rule = rule
-        self.setZValue(RULES_ON_TOP)
-        if rule.handle:
-            self.setHoverPen(pen(rule.colour, 3.0))
-            self.addMarker("o", 0.975 if not upright else 0.04, 9)
-            self.setCursor(Qt.CursorShape.SizeHorCursor if upright else Qt.CursorShape.SizeVerCursor)
-        ground = pg.mkColor(colours().surface)
-        ground.setAlphaF(0.75)
-        self.caption = pg.InfLineLabel(
-            self,
-            position=0.1 if upright else 0.01,
-            anchors=[(-0.03, 0.5), (1.03, 0.5)] if upright else [(0, 1.05), (0, 1.05)],
-            color=colours().muted if rule.colour == "muted" else plot_colour(rule.colour),
-            fill=ground,
-        )
-        self.caption.textItem.document().setDocumentMargin(1)
-        self.caption.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
-
-    def follow(self, rule: Rule, position: float) -> None:
-        self.rule = rule
-        pattern = rule.label.replace("{", "{{").replace("}", "}}")
-        if pattern != self.caption.format:
-            self.caption.setFormat(pattern)
-        self.caption.setVisible(bool(rule.label))
-        if not self.moving:
-            self.blockSignals(True)
-            self.setValue(position)
-            self.blockSignals(False)
-            self.caption.valueChanged()
 
 
 class Canvas(pg.PlotWidget):
@@ -68,7 +32,7 @@ class Canvas(pg.PlotWidget):
         self.figure: Figure | None = None
         super().__init__(axisItems=self._axes, enableMenu=False)
         self._drawn: dict[object, Drawn] = {}  # by layer: layers compare by identity
-        self._rules: dict[object, _RuleItem] = {}
+        self._rules: dict[object, RuleItem] = {}
         self._marks: list[Any] = []
         self._unit = -1
         self._zoomed = False
@@ -80,7 +44,9 @@ class Canvas(pg.PlotWidget):
         self._box.sigRangeChangedManually.connect(self._note_zoom)
         self.plotItem.hideButtons()
         self.plotItem.showGrid(True, True, 1.0)
-        self.plotItem.layout.setContentsMargins(0, 8, 16, 0)
+        for axis in self._axes.values():
+            axis.setZValue(self._box.zValue() - 1)  # the grid lies behind the data
+        self.plotItem.layout.setContentsMargins(LABEL_GAP + 1, 8, 16, 4)
         self.scene().sigMouseClicked.connect(self._clicked)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setAcceptDrops(False)
@@ -220,7 +186,7 @@ class Canvas(pg.PlotWidget):
             key = (key, order) if key in self._rules else key
             item = old.pop(key, None)
             if item is None:
-                item = _RuleItem(rule)
+                item = RuleItem(rule)
                 item.sigDragged.connect(self._rule_dragged)
                 item.sigPositionChangeFinished.connect(self._rule_dropped)
                 self._box.addItem(item, ignoreBounds=True)
@@ -250,7 +216,7 @@ class Canvas(pg.PlotWidget):
         self._zoomed = True
         self.zoom_changed.emit(True)
 
-    def _rule_dragged(self, item: _RuleItem) -> None:
+    def _rule_dragged(self, item: RuleItem) -> None:
         # The handle as it was grabbed: a later answer may order its items anew.
         self._held = handle = self._held or item.rule.handle
         assert handle is not None and self.figure is not None

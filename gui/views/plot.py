@@ -98,7 +98,7 @@ class PlotView(QFrame):
             menu.addAction("&Add a level", self._add_level)
             for handle in levels:
                 text = f"Remove the level {number_text(handle.items[handle.index])}"
-                menu.addAction(text, lambda handle=handle: self._remove_level(handle))
+                menu.addAction(text, partial(self._remove_level, handle))
         menu.popup(at)
 
     def _levels(self) -> list[Handle]:

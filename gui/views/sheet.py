@@ -5,14 +5,14 @@ from typing import TypeAlias
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from core.plots import Figure, Table
 from core.presentation import Section
 from gui.views.plot import PlotView
 from gui.views.table import TableView
 from gui.views.veil import Veil
-from gui.widgets import Text, boxed, column, em, scrolling
+from gui.widgets import Text, boxed, column, em, grid, scrolling
 from gui.workspace import Workspace
 
 Card: TypeAlias = PlotView | TableView
@@ -38,8 +38,7 @@ class Sheet(QWidget):
         self.notes = Text(wrap=True)
         self.notes.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.notes.setContentsMargins(4, 0, 4, 0)
-        self._grid = QGridLayout()
-        self._grid.setSpacing(GAP)
+        self._grid = grid(GAP, GAP)
         self._places: list[tuple[Card, int, int, int]] = []
         self.page = column(self.notes, self._grid, None, spacing=GAP, margin=GAP)
         self.area = scrolling(boxed(self.page))

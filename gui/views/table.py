@@ -12,12 +12,12 @@ from core.plots import Table
 from gui.jobs import JobRunner
 from gui.progress import ProgressStrip
 from gui.views.clipboard import spreadsheet_text
-from gui.views.table_model import TableModel
+from gui.views.table_model import TableModel, on_two_lines
 from gui.widgets import Button, Line, Text, column, em, row
 
 MOST_WRAPPED_ROWS = 200  # longer tables have rows of one height, and columns fitted to a sample
 SAMPLED_ROWS = 25
-PADDING = 16
+PADDING = 19
 
 
 class Grid(QTableView):
@@ -28,6 +28,7 @@ class Grid(QTableView):
         super().__init__()
         self.cells, self._fills, self._rows_in_sight = cells, fills, rows_in_sight
         self.wanted: list[int] = []  # each column's width if nothing were wrapped
+        self.least: list[int] = []  # and with its header on two lines
         self.setProperty("role", "table")
         self.setModel(cells)
         self.setShowGrid(False)
@@ -40,20 +41,18 @@ class Grid(QTableView):
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 10)
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setSectionsClickable(False)
-        self.horizontalHeader().setTextElideMode(Qt.TextElideMode.ElideRight)
+        self.horizontalHeader().setTextElideMode(Qt.TextElideMode.ElideNone)
 
     def measure(self) -> None:
         cells, count = self.cells, self.cells.rowCount()
         rows = range(0, count, 1 if count <= MOST_WRAPPED_ROWS else count // SAMPLED_ROWS)
         metrics = {each: QFontMetrics(cells.font_of(each) or self.font()) for each in rows}
-        self.wanted = [
-            PADDING
-            + max(
-                [self.fontMetrics().horizontalAdvance(header)]
-                + [metrics[each].horizontalAdvance(cells.text(each, index)) for each in rows]
-            )
-            for index, header in enumerate([*cells.table.headers, *[cells.action] * bool(cells.action)])
-        ]
+        width_of = self.fontMetrics().horizontalAdvance
+        self.wanted, self.least = [], []
+        for index, header in enumerate([*cells.table.headers, *[cells.action] * bool(cells.action)]):
+            content = max((metrics[each].horizontalAdvance(cells.text(each, index)) for each in rows), default=0)
+            self.wanted.append(PADDING + max(content, width_of(header)))
+            self.least.append(PADDING + max(content, *map(width_of, on_two_lines(header).split("\n"))))
         self._fit()
         self.viewport().update()
 
@@ -74,12 +73,15 @@ class Grid(QTableView):
         cells, count = self.cells, self.cells.rowCount()
         scrolls = self._fills or count > self._rows_in_sight
         room = self.width() - (self.verticalScrollBar().sizeHint().width() + 2 if scrolls else 0)
+        folded = sum(self.wanted) > room and sum(self.least) < sum(self.wanted)
+        cells.fold_headers(folded)
+        wanted = self.least if folded else self.wanted
         texts = [index for index in range(len(self.wanted)) if not (cells.is_numeric(index) or cells.is_action(index))]
-        widths = _shared_out(self.wanted, texts, room)
+        widths = _shared_out(wanted, texts, room)
         for index, width in enumerate(widths):
             self.setColumnWidth(index, width)
         self.setWordWrap(count <= MOST_WRAPPED_ROWS)
-        narrowed = [index for index in texts if widths[index] < self.wanted[index]]
+        narrowed = [index for index in texts if widths[index] < wanted[index]]
         for each in range(count if count <= MOST_WRAPPED_ROWS else 0):
             heights = [self._wrapped_height(each, index, widths[index]) for index in narrowed]
             self.setRowHeight(each, max([self.verticalHeader().defaultSectionSize(), *heights]))
@@ -143,7 +145,7 @@ class TableView(QFrame):
 
     @property
     def natural_width(self) -> int:
-        return sum(self.grid.wanted) + 26
+        return sum(self.grid.least) + 26
 
     def show_table(self, table: Table, actionable: Iterable[int] = ()) -> None:
         if table is self.table:
@@ -172,7 +174,7 @@ class TableView(QFrame):
         if current >= 0 and units[current] == unit:
             return
         self._following = True
-        rows = np.flatnonzero(units == unit) if unit >= 0 else ()
+        rows = np.flatnonzero(units == unit) if unit >= 0 else units[:0]
         if len(rows):
             self.grid.setCurrentIndex(self.cells.index(int(rows[0]), 0))
         else:

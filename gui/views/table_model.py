@@ -28,6 +28,7 @@ class TableModel(QAbstractTableModel):
         self._dim_marked = dim_marked
         self._bold = scaled_font(1, bold=True)
         self._size = (0, 0)
+        self._folded = False
         self.cells = lru_cache(maxsize=512)(lambda row: self.table.rows[row])
 
     def show_table(self, table: Table) -> None:
@@ -41,6 +42,11 @@ class TableModel(QAbstractTableModel):
             self.endResetModel()
         else:  # the scroll position and the selection stay
             self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, size[1] - 1)
+
+    def fold_headers(self, folded: bool) -> None:
+        if folded != self._folded:
+            self._folded = folded
+            self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, self._size[1] - 1)
 
     def rowCount(self, parent: Index | None = None) -> int:
         return self._size[0]
@@ -84,15 +90,23 @@ class TableModel(QAbstractTableModel):
         if orientation != Qt.Orientation.Horizontal or section >= len(self.table.headers):
             return None
         if role == Role.DisplayRole:
-            return self.table.headers[section]
+            return on_two_lines(self.table.headers[section]) if self._folded else self.table.headers[section]
         if role == Role.TextAlignmentRole:
-            return _RIGHT if self.is_numeric(section) else _LEFT
+            side = Qt.AlignmentFlag.AlignRight if self.is_numeric(section) else Qt.AlignmentFlag.AlignLeft
+            return side | Qt.AlignmentFlag.AlignBottom
         if role == Role.ToolTipRole:
             return _explained(self.table.headers[section]) or tip(self.table.headers[section])
         return None
 
     def _is_marked(self, row: int) -> bool:
         return self.table.marked is not None and bool(self.table.marked[row])
+
+
+def on_two_lines(header: str) -> str:
+    """Broken at the space nearest to its middle."""
+    spaces = [index for index, letter in enumerate(header) if letter == " "]
+    at = min(spaces, key=lambda index: abs(2 * index - len(header)), default=None)
+    return header if at is None else f"{header[:at]}\n{header[at + 1 :]}"
 
 
 def _explained(label: str) -> str:

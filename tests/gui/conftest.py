@@ -24,3 +24,13 @@ def own_home(themed_app, tmp_path_factory, monkeypatch):
     monkeypatch.setenv("WEARLINE_HOME", str(home))
     yield home
     stop_all_jobs()
+
+
+@pytest.fixture
+def user(qtbot, own_home):
+    """Someone at an empty window."""
+    from tests.gui.user import User
+
+    someone = User(qtbot)
+    yield someone
+    someone.leave()

@@ -1,0 +1,64 @@
+"""A line across a plot, with its label, and with a grip if it can be dragged."""
+
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QColor, QPainter
+
+from core.plots import Rule
+from gui.theme import colours, plot_colour
+from gui.views.layers import pen
+
+RULES_ON_TOP = 10_000
+GRIP_RADIUS = 5.0
+
+
+class RuleItem(pg.InfiniteLine):
+    def __init__(self, rule: Rule) -> None:
+        upright = rule.axis == "x"
+        stroke = pen(rule.colour, 1.6 if rule.handle else 1.0, rule.dash)
+        super().__init__(angle=90 if upright else 0, pen=stroke, movable=rule.handle is not None)
+        self.rule = rule
+        self.setZValue(RULES_ON_TOP)
+        if rule.handle:
+            self.setHoverPen(pen(rule.colour, 3.0))
+            self.addMarker("o", size=2 * GRIP_RADIUS + 3)  # only for the room to grab that it gives the line
+            self.markers.clear()
+            self.setCursor(Qt.CursorShape.SizeHorCursor if upright else Qt.CursorShape.SizeVerCursor)
+        ground = QColor(colours().surface)
+        ground.setAlphaF(0.75)
+        if upright:
+            position, anchors = 0.12 if rule.handle else 0.05, [(-0.03, 0.5), (1.03, 0.5)]
+        elif rule.colour == "muted":  # curves begin on the left, so a mere guide is named on the right
+            position, anchors = 0.99, [(1, 1.05), (1, -0.05)]
+        else:
+            position, anchors = 0.01, [(0, 1.05), (0, 1.05)]
+        colour = colours().muted if rule.colour == "muted" else plot_colour(rule.colour)
+        self.caption = pg.InfLineLabel(self, position=position, anchors=anchors, color=colour, fill=ground)
+        self.caption.textItem.document().setDocumentMargin(1)
+        self.caption.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
+
+    def follow(self, rule: Rule, position: float) -> None:
+        self.rule = rule
+        pattern = rule.label.replace("{", "{{").replace("}", "}}")
+        if pattern != self.caption.format:
+            self.caption.setFormat(pattern)
+        self.caption.setVisible(bool(rule.label))
+        if not self.moving:
+            self.blockSignals(True)
+            self.setValue(position)
+            self.blockSignals(False)
+            self.caption.valueChanged()
+
+    def paint(self, painter: QPainter, *arguments: Any) -> None:
+        super().paint(painter, *arguments)
+        if self.movable:
+            length = self.boundingRect()
+            along = length.left() + length.width() * (0.04 if self.rule.axis == "x" else 0.975)
+            centre = painter.transform().map(QPointF(along, 0))
+            painter.resetTransform()
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(pen(self.rule.colour, 2.0 * painter.device().devicePixelRatioF()))
+            painter.setBrush(QColor(colours().surface))
+            painter.drawEllipse(centre, GRIP_RADIUS, GRIP_RADIUS)

@@ -1,0 +1,183 @@
+"""Dragging, selecting, leaving out, adopting and copying."""
+
+from xml.etree import ElementTree
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QApplication, QLabel
+
+from core.errors import Caution
+from core.plots import Rule
+from core.settings import Exclusion
+from gui.views.clipboard import spreadsheet_cell
+from tests.gui.studies import MARKUP, QUICK, project
+from tests.gui.user import CONTROL
+
+
+def levels_of(plot):
+    rules = [layer for layer in plot.figure.layers if isinstance(layer, Rule) and layer.handle]
+    return [rule.position for rule in rules if rule.handle.setting == "option"]
+
+
+def test_the_answer_follows_a_dragged_threshold_and_the_drag_is_one_step(user):
+    user.open(project())
+    plot, before = user.bench.view.cards["paths:"], user.result.life["b10"].estimate
+    place = plot.canvas.mapTo(user.window, plot.canvas.pixel_of(500, 15))
+    user.grab(plot, 500, 20)
+    user.move(plot, 500, 17)
+    user.move(plot, 500, 15)
+    user.settle()
+    assert user.analyst.current.result.draft and user.analyst.current.result.life["b10"].estimate < before
+    assert "provisional" in user.bench.banner.verdict.text()
+    assert float(user.named("Threshold").text()) == pytest.approx(15, abs=0.2)
+    assert plot.canvas.mapTo(user.window, plot.canvas.pixel_of(500, 15)) == place
+    user.drop(plot, 500, 12)
+    assert user.result.settings.failures[""].value == pytest.approx(12, abs=0.2) and not user.result.draft
+    user.undo()
+    assert user.settings == QUICK and user.result.life["b10"].estimate == before
+
+
+def test_the_mission_can_be_dragged(user):
+    user.open(project())
+    plot = user.bench.view.cards["reliability"]
+    user.grab(plot, 4000, 0.5)
+    user.move(plot, 10000, 0.5)
+    user.drop(plot, 20000, 0.5)
+    assert user.result.reliability[0].time == pytest.approx(20000, rel=0.02)
+
+
+def test_tightened_levels_are_dragged_added_and_removed(user):
+    user.open(project(models={"": "tightened-threshold"}, options={"": {"thresholds": "1,3"}}, bounds="none"))
+    plot = user.bench.view.cards["paths:"]
+    user.click("Add a level")
+    user.settle()
+    assert levels_of(plot) == [1, 2, 3]
+    user.click("Copy or save", plot)
+    user.pick_from_menu("Remove the level 2")
+    user.settle()
+    user.grab(plot, 900, 3)
+    user.move(plot, 900, 5)
+    user.drop(plot, 900, 4)
+    assert user.result.modes[0].model.options["thresholds"] == pytest.approx((1, 4), abs=0.2)
+
+
+def test_a_click_on_a_path_selects_its_unit_everywhere(user):
+    user.open(project())
+    study = user.document.study
+    row = max(range(len(study.time)), key=lambda row: study.value[row] if study.time[row] == 700 else 0)
+    name = study.unit_names[study.unit[row]]
+    user.click_plot(user.bench.view.cards["paths:"], 700, study.value[row] - 10)
+    assert user.bench.selected.text() == f"Unit {name}"
+    units = user.view("Units")
+    assert units.table.table.rows[units.table.grid.currentIndex().row()][0] == name
+    assert units.plot.title.text() == f"Unit {name}"
+    data = user.view("Data").table
+    assert data.table.rows[data.grid.currentIndex().row()][0] == name
+
+
+def test_the_units_view_begins_with_the_most_urgent_and_follows_the_keys(user):
+    user.open(project())
+    units = user.view("Units")
+    assert units.plot.title.text() == f"Unit {units.table.table.rows[0][0]}"
+    user.click_cell(units.table, 1)
+    user.press(Qt.Key.Key_Down)
+    user.settle()
+    assert units.plot.title.text() == f"Unit {units.table.table.rows[2][0]}"
+
+
+def test_a_reading_and_a_unit_are_left_out_with_a_reason_and_put_back(user):
+    user.open(project())
+    data = user.view("Data")
+    user.click_cell(data.table, 14)
+    user.click("Leave out the selected readings")
+    user.give_reason("probe slipped")
+    user.click_cell(data.table, 0)
+    user.click("Leave out their units")
+    user.give_reason("dropped")
+    assert user.settings.exclusions == (Exclusion("U2", 300, "probe slipped"), Exclusion(MARKUP, None, "dropped"))
+    assert user.result.modes[0].sample.y.size == 120 - 11
+    assert data.table.table.rows[14][-1] == "probe slipped"
+    user.click_cell(data.left_out, 0, 3)
+    assert user.settings.exclusions == (Exclusion(MARKUP, None, "dropped"),)
+
+
+def test_a_caution_offers_to_leave_its_unit_out(user):
+    user.open(project())
+    cautions = [Caution("outlier-unit", "Unit U3 stands apart.", "U3"), *[Caution("few-failures", "Few.")] * 4]
+    user.bench.banner.cautions.show_cautions(tuple(cautions))
+    user.click("Read all 5")
+    assert user.texts(user.bench.banner).count("Few.") == 4
+    user.click("Leave it out")
+    user.give_reason("odd")
+    assert user.settings.exclusions == (Exclusion("U3", None, "odd"),)
+
+
+def test_a_model_is_adopted_with_a_click(user):
+    user.open(project(options={"": {"measurement_error": "false", "time_exponent": "1"}}))
+    rival = user.result.modes[0].ranking[2]
+    ranking = user.view("Models").cards["table:ranking:"]
+    user.click_cell(ranking, 2, 1)
+    assert not user.document.modified
+    user.click_cell(ranking, 2, len(ranking.table.headers))
+    assert user.result.modes[0].model.description == rival.description
+    assert user.result.life["b10"].estimate == pytest.approx(rival.b10, rel=0.01)
+    user.click("Compare all models")
+    assert user.settings.models == user.settings.options == {}
+
+
+def test_a_plot_is_copied_and_saved(user, tmp_path):
+    user.open(project())
+    plot = user.bench.view.cards["reliability"]
+    user.click("Copy or save", plot)
+    user.pick_from_menu("Copy picture")
+    assert QApplication.clipboard().image().size() == 2 * plot.size()
+    for kind in ("PNG", "SVG"):
+        user.click("Copy or save", plot)
+        user.pick_from_menu(f"Save as {kind}")
+        user.give_path(tmp_path / "plot")
+        user.settle()
+    assert QImage(str(tmp_path / "plot.png")).size() == 2 * plot.size()
+    assert "Reliability at 50 °C" in "".join(ElementTree.parse(tmp_path / "plot.svg").getroot().itertext())
+
+
+def test_a_table_copies_into_a_spreadsheet_and_a_name_stays_text(user):
+    user.open(project())
+    table = user.view("Data").table
+    user.click_cell(table, 10)
+    user.press(Qt.Key.Key_C, CONTROL)
+    user.settle()
+    header, row = (line.split("\t") for line in QApplication.clipboard().text().splitlines())
+    assert header[:2] == ["Unit", "Time (h)"] and row[:2] == [f"'{MARKUP}", "1000"]
+    user.click("Copy", table)
+    user.settle()
+    assert len(QApplication.clipboard().text().splitlines()) == 133
+    user.view("Units")
+    named = [label for label in user.window.findChildren(QLabel) if "<b>" in label.text()]
+    assert len(named) == 2 and all(label.textFormat() == Qt.TextFormat.PlainText for label in named)
+
+
+@pytest.mark.parametrize(
+    ("text", "numeric", "mark", "cell"),
+    [
+        ("−1,234.5", True, ".", "-1234.5"),
+        ("1,234.5", True, ",", "1234,5"),
+        ("1.5e-7", True, ",", "1,5e-7"),
+        ("-A1", False, ".", "'-A1"),
+        ('"a\tb', False, ".", '"""a b"'),
+    ],
+)
+def test_cells_for_a_spreadsheet(text, numeric, mark, cell):
+    assert spreadsheet_cell(text, numeric, mark) == cell
+
+
+def test_a_box_zooms_in_and_the_link_resets(user):
+    user.open(project())
+    plot = user.bench.view.cards["paths:"]
+    whole = plot.canvas.spans()
+    user.grab(plot, 200, 12)
+    user.move(plot, 400, 8)
+    user.drop(plot, 600, 4)
+    assert plot.canvas.spans()[0] == pytest.approx((200, 600), abs=10)
+    user.click("Reset zoom")
+    assert plot.canvas.spans() == pytest.approx(whole)

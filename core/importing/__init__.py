@@ -1,6 +1,11 @@
-"""From a lab's file to a Study: bytes, then cells, then a layout. The choices on the way are a Recipe."""
+"""From a lab's file to a Study. The choices on the way are a Recipe.
 
-from core.importing.recipe import FLAGS, ROLES, Flag, Recipe
-from core.importing.tidy import Imported, attach_events, import_study, read_profile
+bytes ─sources─▶ sheets of cells ─tables─▶ blocks with roles ─gathering─▶ records ─assembly─▶ Study
+"""
 
-__all__ = ["FLAGS", "ROLES", "Flag", "Imported", "Recipe", "attach_events", "import_study", "read_profile"]
+from core.importing.entry import Imported, attach_events, import_study, read_profile
+from core.importing.recipe import FLAGS, ROLES, Ambiguity, Flag, Recipe
+
+__all__ = [
+    "FLAGS", "ROLES", "Ambiguity", "Flag", "Imported", "Recipe", "attach_events", "import_study", "read_profile",
+]  # fmt: skip

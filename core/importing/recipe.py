@@ -1,11 +1,15 @@
 """The choices that turn a file into a Study. They are data, so they can be saved and used again."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from core.errors import InputError
 
-ROLES = ("unit", "time", "value", "mode", "failed", "last_ok", "censored", "stress", "label", "ignore")
+ROLES = (
+    "unit", "time", "value", "mode", "failed", "last_ok", "censored", "stress", "label", "ignore",
+    "start", "count", "measure",
+)  # fmt: skip
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " "}
 
 
@@ -29,6 +33,21 @@ class Recipe:
     time_unit: str | None = None
     value_unit: str | None = None
     column_units: Mapping[str, str] = field(default_factory=dict)  # by stress header or characteristic
+    words: Mapping[str, str] = field(default_factory=dict)  # `text_readings` for single words
+
+    def choosing(self, **choices: Any) -> "Recipe":
+        return replace(self, **choices)
+
+    def with_role(self, header: str, role: str) -> "Recipe":
+        others = {name: kept for name, kept in self.roles.items() if key_of(name) != key_of(header)}
+        return replace(self, roles={**others, header: role})
+
+    def role_of(self, header: str) -> str | None:
+        return next((role for name, role in self.roles.items() if key_of(name) == key_of(header)), None)
+
+
+def key_of(header: str) -> str:
+    return " ".join(header.split()).casefold()
 
 
 @dataclass(frozen=True)
@@ -48,10 +67,10 @@ FLAGS = (
         ("rows", "unit-columns", "time-columns"),
         "a row a reading, a column a unit, or a column a time",
     ),
-    Flag("--sheet", "sheet", None, "the one sheet of a workbook to read, by name or number"),
+    Flag("--sheet", "sheet", None, "the sheet of a workbook to read, by name or number; several with / between them"),
     Flag("--encoding", "encoding", None, "the encoding of a text file, such as utf-8, cp1252, gbk or shift-jis"),
     Flag("--decimal", "decimal", ("point", "comma"), "the decimal mark"),
-    Flag("--date-order", "date_order", ("dmy", "mdy"), "whether the day or the month comes first in dates"),
+    Flag("--date-order", "date_order", ("dmy", "mdy", "ymd"), "the order of day, month and year in dates"),
     Flag("--temperature-unit", "temperature_unit", ("C", "K", "F"), "the unit of the temperatures"),
     Flag("--delimiter", "delimiter", tuple(DELIMITERS), "what separates the cells of a text file"),
     Flag("--header-row", "header_row", None, "the number of the row that holds the headers, or 'none'"),
@@ -76,6 +95,30 @@ FLAGS = (
 )
 
 
+def _flag_of(choice: str) -> str:
+    return next(flag.flag for flag in FLAGS if flag.field == choice)
+
+
 def refusal(message: str, choice: str) -> InputError:
     """An error that one of the Recipe's scalar fields settles."""
-    return InputError(message, choice, next(flag.flag for flag in FLAGS if flag.field == choice))
+    return InputError(message, choice, _flag_of(choice))
+
+
+@dataclass(frozen=True)
+class Option:
+    """One way to read a file, and the recipe that reads it so."""
+
+    label: str
+    recipe: Recipe
+
+
+class Ambiguity(InputError):
+    """The file can be read in several ways, and only the user knows which is meant."""
+
+    def __init__(self, message: str, choice: str, recipe: Recipe, labels: Mapping[str, str], *more: Option) -> None:
+        super().__init__(message, choice, f"{_flag_of(choice)} {'|'.join(labels)}")
+        self.options = (*(Option(label, recipe.choosing(**{choice: value})) for value, label in labels.items()), *more)
+
+
+class NoTable(InputError):
+    """A sheet holds nothing like test data. Beside sheets that do, it is passed over."""

@@ -1,0 +1,54 @@
+"""The importer's doors. Each loads the readers only when it is called, so that the window can paint first."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from core.importing.recipe import Recipe
+from core.progress import Progress, silent
+from core.settings import ProfileRow
+from core.study import Study
+
+GUESS = Recipe()
+
+
+@dataclass(frozen=True, eq=False)
+class Imported:
+    study: Study
+    recipe: Recipe
+    files: tuple[Path, ...] = ()  # none for a pasted table
+    events: Path | None = None
+    notes: tuple[str, ...] = ()  # how the files were read, in words
+
+
+def import_study(
+    files: Sequence[Path], recipe: Recipe = GUESS, events: Path | None = None, progress: Progress = silent
+) -> Imported:
+    """Raises InputError; an Ambiguity among those lists the recipes that would settle it."""
+    from core.importing.findings import Findings
+    from core.importing.reading import add_events, open_events, study_in
+    from core.importing.sources import open_book
+
+    findings, of_events = Findings(), Findings()
+    assembled = study_in([open_book(Path(file), recipe, progress) for file in files], recipe, findings, progress)
+    study = assembled.study
+    if events is not None:
+        study = add_events(assembled, open_events(events, progress), recipe, of_events, progress)
+    return Imported(study, recipe, tuple(files), events, (*findings.notes, *of_events.notes))
+
+
+def attach_events(study: Study, path: Path, recipe: Recipe = GUESS) -> Study:
+    """The study with the hard failures of this file, in place of any that it has."""
+    from core.importing.assembly import Assembled
+    from core.importing.findings import Findings
+    from core.importing.reading import add_events, open_events
+
+    return add_events(Assembled(replace(study, events=None)), open_events(path, silent), recipe, Findings(), silent)
+
+
+def read_profile(path: Path, recipe: Recipe = GUESS) -> tuple[ProfileRow, ...]:
+    from core.importing.profile import profile_in
+    from core.importing.reading import blaming
+
+    with blaming("profile"):
+        return profile_in(path, recipe)

@@ -1,0 +1,76 @@
+"""The whole way from files to a Study."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from core.errors import InputError
+from core.importing.assembly import Assembled, assemble
+from core.importing.doubts import add_doubts
+from core.importing.events import with_events
+from core.importing.findings import Findings
+from core.importing.gathering import gather
+from core.importing.recipe import NoTable, Recipe
+from core.importing.sources import Book, open_book
+from core.importing.tables import check_chosen_columns, check_recipe, find_tables
+from core.progress import Progress
+from core.study import Study
+
+
+def study_in(books: Sequence[Book], recipe: Recipe, findings: Findings, progress: Progress) -> Assembled:
+    check_recipe(recipe)
+    _check_distinct(books)
+    try:
+        records = gather(find_tables(books, recipe, findings, progress), recipe, findings, progress)
+    except NoTable:
+        # A misspelt column is the likelier cause.
+        if findings.tables:
+            check_chosen_columns(recipe, findings)
+        raise
+    check_chosen_columns(recipe, findings)
+    assembled = assemble(records, recipe, findings, progress)
+    del records
+    progress("Checking the readings", None)
+    add_doubts(assembled.study, recipe, findings)
+    simulated = all(_says_simulated(book, findings) for book in books)
+    sources, cautions = tuple(book.source for book in books), tuple(findings.cautions)
+    return replace(assembled, study=replace(assembled.study, sources=sources, cautions=cautions, simulated=simulated))
+
+
+def _says_simulated(book: Book, findings: Findings) -> bool:
+    titles = [text for table in findings.tables if table.block.sheet in book.sheets for text in table.block.captions]
+    return any(text.lstrip("# ").casefold().startswith("simulated data") for text in titles)
+
+
+def _check_distinct(books: Sequence[Book]) -> None:
+    if not books:
+        raise InputError("No file was given. Choose the file that holds the test's data.", "files")
+    seen: dict[str, Book] = {}
+    for book in books:
+        if (other := seen.setdefault(book.source.sha256, book)) is not book:
+            names = f"{other.source.name} and {book.source.name}"
+            raise InputError(f"{names} have the same content, which would count twice. Leave one out.", "files")
+
+
+@contextmanager
+def blaming(field: str) -> Iterator[None]:
+    """A fault in a further file stands beside that file's field, unless a choice of spelling settles it."""
+    try:
+        yield
+    except InputError as error:
+        if error.field not in ("decimal", "date_order", "one_means"):
+            raise InputError(error.message, field, f"--{field}") from error
+        raise
+
+
+def add_events(assembled: Assembled, book: Book, recipe: Recipe, findings: Findings, progress: Progress) -> Study:
+    """`findings` are those of the events file alone."""
+    with blaming("events"):
+        study = with_events(assembled.study, book, assembled.origins, recipe, findings, progress)
+    return replace(study, cautions=(*study.cautions, *findings.cautions))
+
+
+def open_events(path: Path, progress: Progress) -> Book:
+    with blaming("events"):
+        return open_book(path, Recipe(), progress)

@@ -2,18 +2,29 @@
 
 import math
 import re
+import textwrap
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt
+from PySide6.QtCore import QEvent, QModelIndex, QPersistentModelIndex, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QStandardItemModel, QWheelEvent
-from PySide6.QtWidgets import QApplication, QComboBox, QLineEdit, QSizePolicy, QSlider, QStyledItemDelegate
+from PySide6.QtWidgets import (
+    QApplication,
+    QComboBox,
+    QLineEdit,
+    QSizePolicy,
+    QSlider,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+)
 
 from gui.typed import number_text, numbers_text, parse_number, parse_numbers
 from gui.widgets import Text, em, set_role, tip
 
 PER_YEAR = {"h": 8766.0, "days": 365.25}
+REASON_COLUMNS = 80
+LINE_BREAK = "\u2028"
 
 
 class Message(Text):
@@ -173,11 +184,24 @@ class Item:
     enabled: bool = True
 
 
+class _WithReasons(QStyledItemDelegate):
+    """A greyed item says why, in the list itself: the keys skip it, so a tooltip would not do."""
+
+    def initStyleOption(self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex) -> None:
+        super().initStyleOption(option, index)
+        if reason := index.data(Qt.ItemDataRole.AccessibleDescriptionRole):
+            lines = textwrap.wrap(reason, REASON_COLUMNS, initial_indent="    ", subsequent_indent="    ")
+            option.text = LINE_BREAK.join([option.text, *lines])
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex) -> QSize:
+        return super().sizeHint(option, index) + QSize(8, 6)
+
+
 class Choice(QComboBox):
     def __init__(self, name: str, on_edit: Callable[[Any], object], items: Iterable[Item] = ()) -> None:
         super().__init__()
         self.setAccessibleName(name)
-        self.setItemDelegate(QStyledItemDelegate(self))
+        self.setItemDelegate(_WithReasons(self))
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMaxVisibleItems(20)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -203,6 +227,7 @@ class Choice(QComboBox):
         for index, item in enumerate(items):
             model.item(index).setEnabled(item.enabled)
             model.item(index).setToolTip(tip(item.hint))
+            model.item(index).setAccessibleDescription("" if item.enabled else item.hint)
         self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + em(2), em(64)))
         self.show_value(kept if any(item.value == kept for item in items) else items[0].value if items else None)
 

@@ -1,8 +1,8 @@
 """The stage, the bar and the Cancel button of whichever job is running."""
 
-from functools import partial
+from typing import cast
 
-from PySide6.QtCore import QTimer, Signal
+from PySide6.QtCore import QTimer, Slot
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from gui.jobs import JobRunner
@@ -13,8 +13,6 @@ STEPS = 1000
 
 
 class ProgressStrip(QWidget):
-    cancelled = Signal()
-
     def __init__(self) -> None:
         super().__init__()
         self.stage = Line(role="muted")
@@ -29,15 +27,23 @@ class ProgressStrip(QWidget):
         self.hide()
 
     def watch(self, runner: JobRunner) -> None:
-        runner.busy_changed.connect(partial(self._busy_changed, runner))
-        runner.progressed.connect(partial(self._progressed, runner))
+        """The runner may outlive the strip, so only slots are connected: they end with it."""
+        runner.busy_changed.connect(self._hear_busy)
+        runner.progressed.connect(self._hear_progress)
         self._busy_changed(runner, runner.busy)
+
+    @Slot(bool)
+    def _hear_busy(self, busy: bool) -> None:
+        self._busy_changed(cast(JobRunner, self.sender()), busy)
+
+    @Slot(str, object)
+    def _hear_progress(self, stage: str, fraction: float | None) -> None:
+        self._progressed(cast(JobRunner, self.sender()), stage, fraction)
 
     def cancel(self) -> None:
         """Stop the job that is shown: the one that began last."""
         if self._reports:
             next(reversed(self._reports)).cancel()
-            self.cancelled.emit()
 
     def _busy_changed(self, runner: JobRunner, busy: bool) -> None:
         self._reports.pop(runner, None)

@@ -41,7 +41,6 @@ class PlotView(QFrame):
         self.level_button = Button("Add a level", self._add_level, "link", "Then drag it. The menu removes levels.")
         self.zoom_button = Button("Reset zoom", self.canvas.reset_zoom, "link", "Or double-click the plot")
         self.menu_button = icon_button("more", "Copy or save this plot", self._menu_below_button)
-        self._runner = JobRunner(self)
         header = row(self.title, None, self.zoom_button, self.level_button, self.menu_button)
         layout = column(header, self.legend, self.canvas, self.caption, on=self, spacing=2)
         layout.setContentsMargins(12, 6, 6, 8)
@@ -143,7 +142,10 @@ class PlotView(QFrame):
         self._save("svg", write)
 
     def _save(self, suffix: str, write: Callable[[Path, Progress], None]) -> None:
+        window = self.window()  # the plot itself may be gone by the time that the file is named
+
         def start(path: Path) -> None:
-            self._runner.start(partial(write, path), on_error=lambda error: tell(self, error.message), interrupt=False)
+            runner = JobRunner(window)
+            runner.start(partial(write, path), None, lambda error: tell(window, error.message), runner.deleteLater)
 
         choose_target(self, "Save the plot", f"{self.title.text()}.{suffix}", f"{suffix.upper()} picture", start)

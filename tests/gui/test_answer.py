@@ -57,7 +57,7 @@ def test_the_banner_shows_what_the_command_line_would(user):
 def test_a_stale_result_never_arrives(user, gate):
     user.open(project())
     arrived = []
-    user.analyst.changed.connect(lambda: arrived.append(user.analyst.answer.settings.failures[""].value))
+    user.analyst.changed.connect(lambda: arrived.append(user.analyst.answer))
     gate.holds = lambda result: result.settings.failures[""].value == 25
     user.type("Threshold", "25")
     user.wait(gate.reached.is_set)
@@ -65,7 +65,7 @@ def test_a_stale_result_never_arrives(user, gate):
     QThread.msleep(100)  # the old answer is now made, and waits in the queue
     user.type("Threshold", "30")
     assert user.result.settings.failures[""].value == 30
-    assert set(arrived) == {20, 30}
+    assert {answer.settings.failures[""].value for answer in arrived} == {20, 30}
 
 
 def test_the_window_answers_during_a_long_job_and_the_old_answer_looks_old(user, gate):

@@ -52,7 +52,6 @@ def test_every_edit_sets_its_setting_and_is_undone_and_redone(user):
             user.press(Qt.Key.Key_Y, CONTROL)
             assert user.settings == replace(QUICK, **changes), name
             user.undo()
-            user.wait(lambda name=name: user.named(name))
             assert shown == (user.named(name).property("text") or user.named(name).property("currentText")), name
     assert not user.document.modified
 
@@ -69,10 +68,11 @@ def test_a_command_first_takes_what_is_still_being_typed(user):
     user.open(project())
     field = user.named("Mission")
     field.setFocus()
+    QTest.keyClick(field, Qt.Key.Key_End)
     QTest.keyClicks(field, "0")
     user.press(Qt.Key.Key_E, CONTROL)
     user.wait(lambda: user.dialog().reportable)
-    assert user.dialog().reportable.settings.missions == (float(field.text()),) != QUICK.missions
+    assert user.dialog().reportable.settings.missions == (40000,)
 
 
 def test_each_characteristic_has_its_own_threshold_and_model(user):
@@ -103,7 +103,7 @@ def test_a_model_that_does_not_apply_is_greyed_with_its_reason(user):
     for row, entry in enumerate(entries, 1):
         item = choice.model().item(row)
         assert item.isEnabled() == (entry not in barred)
-        assert (entry.obstacle or entry.title)[:20] in item.text()
+        assert (item.text(), item.accessibleDescription()) == (entry.title, entry.obstacle or "")
 
 
 def test_a_held_parameter_comes_back_as_typed(user):
@@ -138,7 +138,7 @@ def test_a_use_profile_is_read_from_a_file(user, tmp_path):
     user.click("Use varies")
     user.click("From a file")
     user.give_path(tmp_path / "use.csv")
-    assert [part.time_share for part in user.result.profile] == pytest.approx([0.25, 0.5])
+    assert [part.time_share for part in user.result.profile] == pytest.approx([0.25, 0.5, 0.25])  # the rest is off
 
 
 def test_one_drag_of_the_use_slider_is_one_step(user):

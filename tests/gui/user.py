@@ -20,7 +20,8 @@ from gui.window import Window
 
 LEFT = Qt.MouseButton.LeftButton
 CONTROL = Qt.KeyboardModifier.ControlModifier
-PATIENCE_MS = 20_000
+PATIENCE_MS = 8_000
+LAYOUT_ROUNDS = 8  # a change of size climbs one widget with each turn of the event loop
 
 
 class User:
@@ -67,7 +68,8 @@ class User:
 
     def settle(self):
         self.wait(lambda: not any(runner.busy for runner in self.window.findChildren(JobRunner)))
-        QApplication.processEvents()
+        for _ in range(LAYOUT_ROUNDS):
+            QApplication.processEvents()
 
     def activate(self, window):
         window.activateWindow()
@@ -78,10 +80,13 @@ class User:
         self.settle()
 
     def named(self, name):
-        (found,) = (
-            each for each in self.front.findChildren(QWidget) if each.accessibleName() == name and each.isVisible()
-        )
-        return found
+        def found():
+            widgets = self.front.findChildren(QWidget)
+            return [each for each in widgets if each.accessibleName() == name and each.isVisible()]
+
+        self.wait(found)
+        (widget,) = found()
+        return widget
 
     def type(self, name, text):
         self.activate(self.front)

@@ -1,0 +1,137 @@
+"""Small screens, the keyboard, the themes, the manual and mishaps."""
+
+import re
+import sys
+from pathlib import Path
+
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QWidget
+
+from core.presentation import GLOSSARY
+from gui import commands, manual, theme, workbench
+from gui.mishaps import Mishaps, log_file
+from gui.window import Window
+from tests.gui.studies import QUICK, project
+from tests.gui.user import CONTROL
+
+
+def test_every_view_fits_a_small_screen(user):
+    user.open(project(fleet=100, compare="Lot"))
+    for fold in ("Held parameters", "Bounds", "More questions", "Use varies"):
+        user.click(fold)
+    for name in workbench.VIEWS:
+        user.view(name.capitalize())
+        needed = user.window.centralWidget().minimumSizeHint()
+        assert needed.width() <= user.window.minimumWidth() and needed.height() <= 600, name
+    area = user.bench.sidebar.area
+    assert area.widget().minimumSizeHint().width() <= area.viewport().width()
+    assert tuple(workbench.VIEWS) == commands.VIEW_NAMES
+
+
+def test_tab_goes_through_the_editors_in_reading_order_and_comes_round(user):
+    user.open(project())
+    user.named("Kind of failure").setFocus()
+    visited = []
+    while not visited or visited[-1] != "Kind of failure":
+        user.press(Qt.Key.Key_Tab)
+        visited.append(QApplication.focusWidget().accessibleName())
+        assert len(visited) < 60
+    wanted = ["Threshold", "Temperature in use", "Mission", "Required reliability", "Model", "Views", "Life at 50 °C"]
+    assert [name for name in visited if name in wanted] == wanted
+
+
+def test_the_focus_stays_on_an_editor_that_is_built_anew(user):
+    user.open(project())
+    user.named("Model").setFocus()
+    user.choose("Model", "Automatic")
+    user.wait(lambda: QApplication.focusWidget() is user.named("Model"))
+    assert not user.settings.models
+
+
+def test_terms_explain_themselves(user):
+    user.open(project())
+    assert "10% of units" in user.bench.banner.figures[1].toolTip()
+    assert "warranty" in user.named("Mission").toolTip()
+    ranking = user.view("Models").cards["table:ranking:"]
+    column = ranking.table.headers.index("AICc")
+    assert "Lower is better" in ranking.cells.headerData(column, Qt.Orientation.Horizontal, Qt.ItemDataRole.ToolTipRole)
+    sources = "".join(path.read_text("utf-8") for path in Path(theme.__file__).parent.rglob("*.py"))
+    assert set(re.findall(r'term="([^"]+)"', sources)) <= set(GLOSSARY)
+
+
+def test_the_dark_theme_reaches_the_plots_and_is_remembered(user):
+    user.open(project())
+    canvas = user.bench.view.cards["paths:"].canvas
+    user.window.commands.themes["dark"].trigger()
+    try:
+        user.settle()
+        assert canvas.grab().toImage().pixelColor(1, 1).name().upper() == theme.DARK.surface
+        theme.follow_theme()
+        assert theme.colours().dark
+    finally:
+        user.window.commands.themes["light"].trigger()
+
+
+def test_size_and_layout_are_remembered(user, qtbot):
+    user.open(project())
+    user.click("Bounds")
+    user.window.resize(780, 600)
+    size = user.window.size()
+    user.window.close()
+    again = Window()
+    qtbot.addWidget(again)
+    again.document.open(project())
+    assert again.height() == size.height()
+    folds = [editor for editor in again.workbench.sidebar.editors if editor.fold and editor.fold.button.isChecked()]
+    assert [editor.title for editor in folds] == ["Bounds"]
+
+
+def test_f1_opens_the_manual_whose_links_and_search_work(user, tmp_path, monkeypatch):
+    (tmp_path / "index.md").write_text("# Contents\n\n[Bounds](bounds.md#how-sure)\n")
+    (tmp_path / "bounds.md").write_text("# Bounds\n\n" + "Filler.\n\n" * 90 + "## How sure?\n\n" + "Zebra.\n\n" * 90)
+    monkeypatch.setattr(manual, "manual_folder", lambda: tmp_path)
+    user.press(Qt.Key.Key_F1)
+    shown = user.window.manual
+    assert shown.isVisible() and shown.page.toPlainText().startswith("Contents")
+    shown.page.anchorClicked.emit(QUrl("bounds.md#how-sure"))
+    assert shown.page.cursorForPosition(shown.page.rect().center()).block().text() == "Zebra."
+    user.click("Back", shown)
+    QTest.keyClicks(shown.search, "zebra")
+    QTest.keyClick(shown.search, Qt.Key.Key_Return)
+    assert shown.page.textCursor().selectedText() == "Zebra"
+
+
+def test_an_unexpected_error_is_logged_and_the_work_goes_on(user, monkeypatch):
+    user.open(project())
+    monkeypatch.setattr(sys, "excepthook", Mishaps(user.window).report)
+    with monkeypatch.context() as broken:
+        broken.setattr("core.analysis.answers", lambda *_: 1 / 0)
+        user.type("Threshold", "25")
+        assert "unharmed" in user.answer("Go on")
+    assert "ZeroDivisionError" in log_file().read_text("utf-8")
+    user.settle()
+    assert user.bench.banner.verdict.text() == "Out of date"
+    user.press(Qt.Key.Key_Z, CONTROL)
+    assert user.result.settings == QUICK
+
+
+def test_no_part_of_the_window_flashes_up_as_a_window_of_its_own(user, monkeypatch):
+    strays = []
+
+    class Watcher(QWidget):
+        def eventFilter(self, watched, event):
+            if event.type() == event.Type.Show and watched.isWidgetType() and watched.isWindow():
+                strays.append(type(watched).__name__)
+            return False
+
+    watcher = Watcher()
+    QApplication.instance().installEventFilter(watcher)
+    try:
+        user.open(project(failures={}))
+        user.click("Try ")
+        for name in ("Models", "Units", "Data", "Plan"):
+            user.view(name)
+    finally:
+        QApplication.instance().removeEventFilter(watcher)
+    assert strays == []

@@ -49,8 +49,7 @@ class Identity:
         return {
             header: names
             for header, names in self.records.labels.items()
-            if (term_of(header).meaning in ("lot", "unit")
-            and header != "Group")
+            if (term_of(header).meaning in ("lot", "unit") and header != "Group")
             or all(term_of(text).meaning == "lot" for text in names.texts[:20])
         }
 
@@ -193,10 +192,8 @@ class Identity:
                     f"{seen}, but its reading is back at the start", row, same="One unit, under stepped stress"
                 )
             )
-        elif (
-            (self.repeated_times() - self.repeated_times(self.level) > 0
-            and not self._only_touch(parts))
-            or (np.count_nonzero(np.diff(parts.part[order])) == parts.part.max())
+        elif (self.repeated_times() - self.repeated_times(self.level) > 0 and not self._only_touch(parts)) or (
+            np.count_nonzero(np.diff(parts.part[order])) == parts.part.max()
         ):
             different = self.recipe.repeated_names != "same"
             self._check_continuing(parts)

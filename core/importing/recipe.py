@@ -10,6 +10,8 @@ ROLES = (
     "unit", "time", "value", "mode", "failed", "last_ok", "censored", "stress", "label", "ignore",
     "start", "count", "measure",
 )  # fmt: skip
+SINGLE_ROLES = ("unit", "time", "mode", "failed", "last_ok", "censored", "start", "count", "measure")
+SHEET_SEPARATOR = "/"  # no sheet's name may hold it
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " "}
 
 

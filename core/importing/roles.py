@@ -14,11 +14,10 @@ from core.importing.conditions import conditions_in
 from core.importing.headers import Age, headings_of
 from core.importing.layout import ages_in_headers
 from core.importing.measures import AGES, dimension_of
-from core.importing.recipe import NoTable, Recipe, key_of, refusal
+from core.importing.recipe import SINGLE_ROLES, NoTable, Recipe, key_of, refusal
 from core.importing.status import is_status_column
 from core.importing.vocabulary import STRESSES, folded, stem_of
 
-SINGLE_ROLES = ("unit", "time", "mode", "failed", "last_ok", "censored", "start", "count", "measure")
 _SURELY_STRESSES = ("temperature", "humidity")
 _SET_POINT = {"set", "setpoint", "nominal", "target", "soll", "solltemperatur", "consigne"}
 
@@ -218,7 +217,9 @@ def _unit_from_values(table: Table, family: set[Column]) -> None:
         if names:
             max(names, key=lambda column: (not column.is_numeric, len(column.texts))).role = "unit"
         return
-    if time is None or (len(family) > 1 and not any(not column.is_numeric and column.meaning == "" for column in names)):
+    if time is None or (
+        len(family) > 1 and not any(not column.is_numeric and column.meaning == "" for column in names)
+    ):
         return
     context = [column for column in _free(table, *_SURELY_STRESSES) if len(column.texts) < 20] + table.having("mode")
     others = sum(column.is_numeric for column in _free(table))

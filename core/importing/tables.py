@@ -11,14 +11,13 @@ from core.importing.blocks import outline_of
 from core.importing.cells import Sheet
 from core.importing.findings import Findings
 from core.importing.notation import NUMBER
-from core.importing.recipe import FLAGS, ROLES, Ambiguity, NoTable, Recipe, key_of, refusal
+from core.importing.recipe import FLAGS, ROLES, SHEET_SEPARATOR, Ambiguity, NoTable, Recipe, key_of, refusal
 from core.importing.roles import Table, guess_roles, unguessed_table
 from core.importing.sources import Book
 from core.importing.vocabulary import folded
 from core.progress import Progress
 from core.study import find_name
 
-SHEET_SEPARATOR = "/"  # no sheet's name may hold it
 _NOT_DATA = re.compile(
     r"(summary|notes?|readme|info|cover|charts?|plots?|graphs?|statistics|stats|means?|averages?|ubersicht|"
     r"zusammenfassung|auswertung|diagramme?|notizen|resume|synthese|resumen|notas|汇总|说明|まとめ|概要|集計)( ?\d*)"

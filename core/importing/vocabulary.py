@@ -117,7 +117,52 @@ _LETTERS = {"t": "time", "y": "value"}
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[（【]\s*(?:in )?([^()\[\]（）]*?)\s*[)\]）】][\s:]*", re.S)
 _SEPARATED = re.compile(r"\s*[/,]\s*|\s+(?:in|en)\s+|[\s_.]+|(?=[°℃%])|(?<=[a-z]{3})(?=[CKF]$)")
 _MISSING = frozenset(
-    ["na", "n/a", "n.a.", "n.a", "n. a.", "nan", "null", "none", "nil", "missing", "<na>", "nd", "n.d.", "n/d", "nm", "n.m.", "not measured", "no data", "-", "--", "---", ".", "?", "/", "k.a.", "k. a.", "n.v.", "n.b.", "fehlt", "s/o", "s.o.", "manquant", "s/d", "sin dato", "sin datos", "无", "缺失", "缺测", "未测", "欠測", "欠損", "なし", "未測定", "ー"]
+    [
+        "na",
+        "n/a",
+        "n.a.",
+        "n.a",
+        "n. a.",
+        "nan",
+        "null",
+        "none",
+        "nil",
+        "missing",
+        "<na>",
+        "nd",
+        "n.d.",
+        "n/d",
+        "nm",
+        "n.m.",
+        "not measured",
+        "no data",
+        "-",
+        "--",
+        "---",
+        ".",
+        "?",
+        "/",
+        "k.a.",
+        "k. a.",
+        "n.v.",
+        "n.b.",
+        "fehlt",
+        "s/o",
+        "s.o.",
+        "manquant",
+        "s/d",
+        "sin dato",
+        "sin datos",
+        "无",
+        "缺失",
+        "缺测",
+        "未测",
+        "欠測",
+        "欠損",
+        "なし",
+        "未測定",
+        "ー",
+    ]
 )
 
 

@@ -1,0 +1,173 @@
+"""The file's cells as they are, coloured by role. A column's header says its role, and a click there changes it."""
+
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QPoint, Qt, Signal
+from PySide6.QtGui import QColor, QKeyEvent
+from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QMenu, QTableView
+
+from core.importing.cells import column_letters
+from core.importing.notation import NUMBER
+from core.importing.trial import PAINTS, ShownSheet
+from gui.fields import Choice, Item
+from gui.theme import colours
+from gui.widgets import Line, column, em, literal, row, scaled_font, tip
+from gui.wizard.roles import ROLE_ITEMS, ROLE_NAMES, wash_of
+
+Index = QModelIndex | QPersistentModelIndex
+Data = Qt.ItemDataRole
+TOP = QModelIndex()
+MOST_ROWS = 1_000_000  # Qt's header keeps a record for each row
+MEASURED_COLUMNS = 40
+LONGEST_TEXT = 200
+
+
+class CellModel(QAbstractTableModel):
+    def __init__(self) -> None:
+        super().__init__()
+        self.shown: ShownSheet | None = None
+
+    def show_sheet(self, shown: ShownSheet | None) -> bool:
+        """Whether the cells are other ones. If not, the view keeps its place."""
+        if shown is not None and self.shown is not None and shown.sheet is self.shown.sheet:
+            self.shown = shown
+            self.dataChanged.emit(self.index(0, 0), self.index(self.rowCount() - 1, self.columnCount() - 1))
+            self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, self.columnCount() - 1)
+            return False
+        self.beginResetModel()
+        self.shown = shown
+        self.endResetModel()
+        return True
+
+    def rowCount(self, parent: Index = TOP) -> int:
+        return min(len(self.shown.paints), MOST_ROWS) if self.shown and not parent.isValid() else 0
+
+    def columnCount(self, parent: Index = TOP) -> int:
+        return self.shown.paints.shape[1] if self.shown and not parent.isValid() else 0
+
+    def data(self, index: Index, role: int = Data.DisplayRole) -> Any:
+        if self.shown is None:
+            return None
+        place = index.row(), index.column()
+        paint = PAINTS[self.shown.paints[place]]
+        match role:
+            case Data.DisplayRole:
+                return self.shown.sheet.text(*place)[:LONGEST_TEXT]
+            case Data.BackgroundRole:
+                return wash_of(paint)
+            case Data.ForegroundRole if paint in ("", "ignore") and self.shown.columns:
+                return QColor(colours().muted)
+            case Data.FontRole if paint in ("header", "word"):
+                return scaled_font(1, bold=True)
+            case Data.TextAlignmentRole if self.shown.sheet.form(*place).kind >= NUMBER:
+                return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+            case Data.ToolTipRole if text := self.shown.sheet.text(*place):
+                meaning = {"": "Outside the table", "header": "Header", "word": "Text in place of a reading"}
+                return tip(f"{text[:1000]}\n{meaning.get(paint) or ROLE_NAMES[paint]}")
+        return None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Data.DisplayRole) -> Any:
+        if role != Data.DisplayRole:
+            return None
+        if orientation == Qt.Orientation.Vertical:
+            return str(section + 1)
+        shown = self.shown.columns.get(section) if self.shown else None
+        return f"{column_letters(section)}\n{ROLE_NAMES.get(shown.role, '') if shown else ''}"
+
+
+class CellTable(QTableView):
+    menu_wanted = Signal(int)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Space, Qt.Key.Key_Menu) and self.currentIndex().isValid():
+            self.menu_wanted.emit(self.currentIndex().column())
+        else:
+            super().keyPressEvent(event)
+
+
+class CellView(QFrame):
+    role_chosen = Signal(str, str)  # a header, and its new role
+    sheet_changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setProperty("role", "card")
+        self.editable = True
+        self._sheets: tuple[ShownSheet, ...] = ()
+        self.title = Line(role="heading")
+        self.sheet_choice = Choice("Sheet shown", lambda _: self._show_chosen())
+        self.sheet_choice.setMaximumWidth(em(16))
+        self.hint = Line(role="muted")
+        self.model = CellModel()
+        self.table = CellTable()
+        self.table.setProperty("role", "table")
+        self.table.setAccessibleName("The file's cells. Space changes the column's role")
+        self.table.setModel(self.model)
+        self.table.setTabKeyNavigation(False)
+        self.table.setWordWrap(False)
+        self.table.setCornerButtonEnabled(False)
+        self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.table.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
+        self.table.verticalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.table.horizontalHeader().setDefaultSectionSize(em(6))
+        self.table.horizontalHeader().sectionClicked.connect(self._offer_roles)
+        self.table.menu_wanted.connect(self._offer_roles)
+        layout = column(row(self.title, self.sheet_choice), self.table, self.hint, on=self)
+        layout.setContentsMargins(10, 8, 10, 8)
+
+    @property
+    def shown(self) -> ShownSheet | None:
+        return self.model.shown
+
+    def show_sheets(self, sheets: tuple[ShownSheet, ...], editable: bool = True) -> None:
+        titles = [sheet.title for sheet in sheets]
+        same = titles == [sheet.title for sheet in self._sheets]
+        self._sheets, self.editable = sheets, editable
+        self.sheet_choice.offer(Item(index, title) for index, title in enumerate(titles))
+        self.sheet_choice.setVisible(len(sheets) > 1)
+        if sheets and not (same and sheets[self.sheet_choice.value].columns):
+            self.sheet_choice.show_value(next((index for index, sheet in enumerate(sheets) if sheet.columns), 0))
+        self._show_chosen()
+
+    def _show_chosen(self) -> None:
+        shown = self._sheets[self.sheet_choice.value] if self._sheets else None
+        self.title.setText(shown.sheet.file if shown else "The file's cells")
+        is_new = self.model.show_sheet(shown)
+        if shown is not None:
+            self._fit_columns(shown, is_new)
+        if shown is not None and len(shown.paints) > MOST_ROWS:
+            self.hint.setText(f"The first {MOST_ROWS:,} of {len(shown.paints):,} rows are shown. All are read.")
+        elif shown is not None and not shown.columns:
+            self.hint.setText("This sheet is not read." if len(self._sheets) > 1 else "")
+        else:
+            self.hint.setText("Click a column's letter to change its role." if shown and self.editable else "")
+        self.sheet_changed.emit()
+
+    def _fit_columns(self, shown: ShownSheet, is_new: bool) -> None:
+        """To the table's cells, since a long title would push the rest out of sight."""
+        metrics = self.fontMetrics()
+        for index in range(min(self.model.columnCount(), MEASURED_COLUMNS)):
+            rows = [at for at in range(min(self.model.rowCount(), 40)) if shown.paints[at, index] or not shown.columns]
+            texts = [shown.sheet.text(at, index)[:40] for at in rows]
+            texts += self.model.headerData(index, Qt.Orientation.Horizontal).split("\n")
+            width = min(round(1.08 * max(map(metrics.horizontalAdvance, texts))) + em(1.3), em(14))
+            self.table.setColumnWidth(index, width if is_new else max(width, self.table.columnWidth(index)))
+
+    def _offer_roles(self, index: int) -> None:
+        shown = self.shown.columns.get(index) if self.shown and self.editable else None
+        if shown is None:
+            return
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.setToolTipsVisible(True)
+        menu.addAction(literal(f"“{shown.header[:40]}” holds")).setEnabled(False)
+        for item in ROLE_ITEMS:
+            action = menu.addAction(item.text, partial(self.role_chosen.emit, shown.header, item.value))
+            action.setToolTip(tip(item.hint))
+            action.setCheckable(True)
+            action.setChecked(item.value == shown.role)
+        header = self.table.horizontalHeader()
+        menu.popup(header.mapToGlobal(QPoint(max(0, header.sectionViewportPosition(index)), header.height())))

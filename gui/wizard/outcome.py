@@ -1,0 +1,116 @@
+"""What the cells give: the paths with their counts, or a question with each answer's paths, or why nothing."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
+
+from core.importing.trial import Reading, Trial
+from gui.fields import Choice, Item
+from gui.views.plot import PlotView
+from gui.widgets import (
+    Button,
+    Text,
+    boxed,
+    column,
+    em,
+    empty_layout,
+    frame,
+    grid,
+    literal,
+    row,
+    scaled_font,
+    scrolling,
+    set_role,
+)
+
+WELCOME = "Choose the lab's file as it is, drop it here, or copy the cells in your spreadsheet and paste them."
+LONGEST_ANSWER = 44
+
+
+class Outcome(QWidget):
+    answered = Signal(object)  # the Recipe of the answer
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._trial: Trial | None = None
+        self.summary = Text(role="heading", wrap=True)
+        self.message = Text(wrap=True)
+        self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.plot = PlotView()
+        self.mode_choice = Choice("Characteristic shown", lambda _: self._show_figure())
+        self.mode_row = boxed(row(Text("Show", "muted"), self.mode_choice))
+        self.answers: list[Button] = []
+        self._cards = grid(8, 8)
+        self._question = boxed(self._cards)
+        self._notes = column(spacing=5)
+        self._notes_area = scrolling(boxed(column(self._notes, None)))
+        self._notes_area.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self._notes_area.setAccessibleName("How the file was read")
+        layout = column(self.summary, self.message, self.mode_row, self.plot, self._question, self._notes_area, on=self)
+        for part, stretch in ((self.plot, 5), (self._question, 5), (self._notes_area, 2)):
+            layout.setStretchFactor(part, stretch)
+        self.show_trial(None)
+
+    def show_trial(self, trial: Trial | None, instead: str = WELCOME) -> None:
+        self._trial = trial
+        self.summary.say(trial.summary if trial else "")
+        error = trial.error if trial else None
+        set_role(self.message, "error" if trial and not trial.readings else "prompt")
+        self.message.say(instead if trial is None else error.message if error else "")
+        figures = trial.figures if trial else ()
+        self.mode_choice.offer(Item(index, figure.y.label) for index, figure in enumerate(figures))
+        self.mode_row.setVisible(len(figures) > 1)
+        self.plot.setVisible(bool(figures))
+        self._show_figure()
+        self._show_readings(trial.readings if trial else ())
+        self._show_notes(trial)
+
+    def _show_figure(self) -> None:
+        if self._trial and self._trial.figures:
+            self.plot.show_figure(replace(self._trial.figures[self.mode_choice.value], title="As understood"))
+
+    def _show_readings(self, readings: tuple[Reading, ...]) -> None:
+        empty_layout(self._cards)
+        self.answers = []
+        for index, reading in enumerate(readings):
+            self._cards.addWidget(self._card(reading), *divmod(index, 2))
+        self._question.setVisible(bool(readings))
+
+    def _card(self, reading: Reading) -> QWidget:
+        label = reading.option.label
+        shown = self.fontMetrics().elidedText(label, Qt.TextElideMode.ElideMiddle, em(LONGEST_ANSWER / 2))
+        button = Button(literal(shown), partial(self.answered.emit, reading.option.recipe), hint=label)
+        button.setMinimumWidth(em(6))
+        button.setFont(scaled_font(1, bold=True))
+        self.answers.append(button)
+        summary = Text(reading.summary, "muted", wrap=True)
+        summary.setAlignment(Qt.AlignmentFlag.AlignTop)
+        card = QFrame()
+        card.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        layout = column(button, on=card, spacing=4)
+        if reading.figure is not None:
+            plot = PlotView()
+            plot.show_figure(reading.figure)
+            plot.menu_button.hide()
+            plot.title.hide()
+            plot.canvas.setMinimumHeight(em(6))
+            layout.addWidget(plot, 1)
+            summary.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
+        layout.addWidget(summary, reading.figure is None)
+        return card
+
+    def _show_notes(self, trial: Trial | None) -> None:
+        empty_layout(self._notes)
+        cautions = trial.imported.study.cautions if trial and trial.imported else ()
+        notes = trial.notes if trial and trial.imported else ()
+        for caution in cautions:
+            box = frame("caution")
+            column(Text(f"⚠ {caution.text}", wrap=True), on=box, margin=6)
+            self._notes.addWidget(box)
+        for note in notes[:40]:
+            self._notes.addWidget(Text(note, wrap=True))
+        # Without a plot, the empty area keeps the message at the top.
+        self._notes_area.setVisible(bool(cautions or notes) or not (trial and (trial.figures or trial.readings)))
+        self._notes_area.setFocusPolicy(Qt.FocusPolicy.TabFocus if cautions or notes else Qt.FocusPolicy.NoFocus)

@@ -61,7 +61,7 @@ class ImportWizard(QDialog):
         self.cells.sheet_changed.connect(self._sheet_changed)
         self.outcome.answered.connect(lambda recipe: self.draft.change(recipe=recipe))
         self.progress.watch(self.runner)
-        self.progress.cancelled.connect(partial(self._show, None, STOPPED))
+        self.runner.busy_changed.connect(self._check_shown)
         self.finished.connect(self.runner.close)
         self._show(None)
         self._attempt()
@@ -115,12 +115,12 @@ class ImportWizard(QDialog):
             return
         if trial is None:
             self._show(None, "Reading…")
-        self.runner.start(partial(self._trials.attempt, request), self._show, on_finish=self._check_shown)
+        self.runner.start(partial(self._trials.attempt, request), self._show)
         self.reset_button.setVisible(request.recipe != Recipe())
 
-    def _check_shown(self) -> None:
-        """An attempt that ended in a mishap must not leave the older one looking current."""
-        if self.draft.trial is None or self.draft.trial.request is not self.draft.request:
+    def _check_shown(self, busy: bool) -> None:
+        """An attempt that was cancelled must not leave the older one looking current."""
+        if not busy and (self.draft.trial is None or self.draft.trial.request is not self.draft.request):
             self._show(None, STOPPED)
 
     def _show(self, trial: Trial | None, instead: str = WELCOME) -> None:

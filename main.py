@@ -3,9 +3,12 @@
 import multiprocessing
 import os
 import sys
+import time
 from pathlib import Path
 
 COMMAND_LINE = ("analyze", "plan", "-h", "--help", "--version")
+SELF_TEST = "--self-test"  # DATA PDF: for those who build a bundle
+STARTED = time.perf_counter()
 
 
 def main() -> int:
@@ -18,6 +21,8 @@ def main() -> int:
         from core import cli
 
         return cli.main(arguments)
+    self_test = arguments[:1] == [SELF_TEST] and len(arguments) == 3
+    arguments = arguments[self_test:]
     if flag := next((word for word in arguments if word.startswith("-") and not Path(word).exists()), None):
         print(f"The window takes only a file, not {flag}. See: wearline analyze --help", file=sys.stderr)
         return 2
@@ -27,6 +32,11 @@ def main() -> int:
     if problem := obstacle():
         print(problem, file=sys.stderr)
         return 1
+
+    if self_test:
+        from gui.self_test import run_self_test
+
+        return run_self_test(Path(arguments[0]), Path(arguments[1]), STARTED)
 
     from gui.app import run
 

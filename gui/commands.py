@@ -50,6 +50,8 @@ class Commands(QObject):
 
     def refresh(self) -> None:
         document, workbench = self._window.document, self._window.workbench
+        if document.dragging:
+            return
         project, history = document.project, document.history
         for action in (self.save, self.save_as, self.newer):
             action.setEnabled(project is not None)

@@ -40,7 +40,7 @@ class ExportDialog(QDialog):
         self.pdf_button = Button("Save PDF…", self._choose_pdf, "primary")
         self.csv_button = Button("Save CSV files…", self._choose_csv, hint=", ".join(CSV_FILES))
         self.open_button = Button("Open it", self._open_saved, "link")
-        self._saved = Path()
+        self.saved: Path | None = None
         self._previewed: tuple[Result, ReportDetails] | None = None
         self._pause = QTimer(self, singleShot=True, interval=TYPING_PAUSE_MS)
         self._lay_out()
@@ -132,11 +132,11 @@ class ExportDialog(QDialog):
         self._workspace.document.change("Change the report's details", details=self.form.details)
         keep_habits(self.form.details)
 
-    def _choose_pdf(self) -> None:
-        def save(path: Path) -> None:
-            self._save(path, lambda result, details, progress: report.write_pdf(result, details, path, progress))
+    def save_pdf(self, path: Path) -> None:
+        self._save(path, lambda result, details, progress: report.write_pdf(result, details, path, progress))
 
-        choose_target(self, "Save the report", f"{self._workspace.document.title}.pdf", "PDF", save)
+    def _choose_pdf(self) -> None:
+        choose_target(self, "Save the report", f"{self._workspace.document.title}.pdf", "PDF", self.save_pdf)
 
     def _choose_csv(self) -> None:
         def save(folder: Path) -> None:
@@ -157,7 +157,7 @@ class ExportDialog(QDialog):
             return
 
         def saved(cautions: tuple[Caution, ...] | None) -> None:
-            self._saved = path
+            self.saved = path
             self.outcome.tell(f"Saved the CSV files in {path.name}" if cautions is None else f"Saved {path.name}", True)
             self.open_button.show()
             self._workspace.announced.emit(f"Saved {path}")
@@ -173,4 +173,4 @@ class ExportDialog(QDialog):
         self.outcome.tell(error.message)
 
     def _open_saved(self) -> None:
-        QDesktopServices.openUrl(QUrl.fromLocalFile(str(self._saved)))
+        QDesktopServices.openUrl(QUrl.fromLocalFile(str(self.saved)))

@@ -233,6 +233,8 @@ class Choice(QComboBox):
 
     def show_value(self, value: Any) -> None:
         index = next((index for index, item in enumerate(self.items) if item.value == value), -1)
+        if index == self.currentIndex() >= 0 and self.toolTip():
+            return
         self.setCurrentIndex(index)
         self.setPlaceholderText("" if value is None else str(value))
         if index >= 0 and any(item.hint for item in self.items):

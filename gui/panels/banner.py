@@ -46,6 +46,7 @@ class Banner(QFrame):
         self.setProperty("role", "card")
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self._workspace = workspace
+        self._dragged: tuple[object, ...] | None = None  # what was last shown of a drag
         self.verdict = Text(role="neutral")
         self.lead, self.meaning, self.bounds = Line(role="heading"), Line(role="muted"), Line(role="muted")
         self.resume_button = Button("Go on", workspace.analyst.resume, "link", "Finish the work that was stopped")
@@ -61,6 +62,10 @@ class Banner(QFrame):
     def refresh(self, error_has_place: bool) -> None:
         analyst = self._workspace.analyst
         answer, stale, error = analyst.answer, analyst.stale, analyst.error
+        dragging = self._workspace.document.dragging
+        if dragging and self._dragged == (answer, stale, error):
+            return
+        self._dragged = (answer, stale, error) if dragging else None
         headline = answer.headline if answer else None
         if headline and not stale:
             self._show_verdict(headline, analyst)
@@ -72,7 +77,6 @@ class Banner(QFrame):
         self.bounds.setText(headline.bounds if headline else "")
         self.bounds.setEnabled(not stale)
         self.resume_button.setVisible(analyst.stopped)
-        dragging = self._workspace.document.dragging
         if not dragging:
             self.error.tell(error.message if error and not error_has_place else "")
             if not (answer and answer.result.draft):  # a draft has not been checked

@@ -27,13 +27,20 @@ class Sidebar(QFrame):
         self.editors = [*always, *folded]
         self.message: Message | None = None  # where the error stands, if one of these editors has its field
         self._shown: InputError | None = None
+        self._dragged: tuple[object, ...] | None = None  # what was last shown of a drag
         self.area = scrolling(boxed(column(*always, column(*folded, spacing=4), None, spacing=13, margin=12)))
         column(self.area, on=self)
 
     def refresh(self) -> None:
-        error = self._workspace.error
+        workspace, error = self._workspace, self._workspace.error
+        state = (workspace.settings, workspace.analyst.stale, error) if workspace.document.dragging else None
+        if state and state == self._dragged:
+            return
+        before, self._dragged = self._dragged, state
         for editor in self.editors:
             editor.refresh()
+        if state and before and before[2] is error:
+            return
         owner = max(self.editors, key=lambda editor: editor.match(error.field)) if error else None
         messages = [editor.show_error(error if editor is owner else None) for editor in self.editors]
         self.message = next((message for message in messages if message is not None), None)

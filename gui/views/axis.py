@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF
 
 from core.arrays import Floats
 from core.digits import plain
@@ -15,6 +14,7 @@ from gui.theme import colours
 
 LARGEST_DECADE = 300
 LABEL_GAP = 5
+OVERHANG = 20  # pixels by which the label of a tick may pass the end of its axis
 
 
 def to_view(values: Any, axis: Axis) -> Floats:
@@ -60,7 +60,7 @@ class AxisItem(pg.AxisItem):
         super().__init__(side)
         self.axis = Axis("")
         self.enableAutoSIPrefix(False)
-        self.setStyle(tickLength=0, tickTextOffset=5, tickAlpha=255, hideOverlappingLabels=False)
+        self.setStyle(tickLength=0, tickTextOffset=5, hideOverlappingLabels=OVERHANG)
 
     def describe(self, axis: Axis) -> None:
         changed = (axis.label, axis.log, axis.ticks) != (self.axis.label, self.axis.log, self.axis.ticks)
@@ -76,26 +76,24 @@ class AxisItem(pg.AxisItem):
     def restyle(self) -> None:
         theme = colours()
         self.setPen(theme.outline)
-        self.setTickPen(theme.grid)
         self.setTextPen(theme.muted)
         self.setLabel(html.escape(self.axis.label), color=theme.muted)
 
-    def boundingRect(self) -> QRectF:
-        """With room for the labels of ticks at its very ends, which would otherwise be dropped."""
-        across, along = (16, 0) if self.orientation == "bottom" else (0, 8)
-        return super().boundingRect().adjusted(-across, -along, across, along)
-
-    def tickValues(self, minVal: float, maxVal: float, size: float) -> list[tuple[float, list[float]]]:
-        if not (math.isfinite(maxVal - minVal) and maxVal > minVal):
+    def ticks_between(self, low: float, high: float, pixels: float) -> list[float]:
+        if not (math.isfinite(high - low) and high > low):
             return []
         gap = 75 if self.orientation == "bottom" else 36
-        if self.axis.ticks:
-            ticks: list[float] = []
-            for tick in sorted(to_view([value for value, _ in self.axis.ticks], self.axis).tolist()):
-                if minVal <= tick <= maxVal and (not ticks or (tick - ticks[-1]) / (maxVal - minVal) * size > gap / 2):
-                    ticks.append(tick)
-            return [(1, ticks)]
-        return [(1, (_log_ticks if self.axis.log else _even_ticks)(minVal, maxVal, max(size / gap, 2.5)))]
+        if not self.axis.ticks:
+            return (_log_ticks if self.axis.log else _even_ticks)(low, high, max(pixels / gap, 2.5))
+        ticks: list[float] = []
+        for tick in sorted(to_view([value for value, _ in self.axis.ticks], self.axis).tolist()):
+            if low <= tick <= high and (not ticks or (tick - ticks[-1]) / (high - low) * pixels > gap / 2):
+                ticks.append(tick)
+        return ticks
+
+    def tickValues(self, minVal: float, maxVal: float, size: float) -> list[tuple[float, list[float]]]:
+        pixels = self.linkedView().width() if self.orientation == "bottom" else self.linkedView().height()
+        return [(1, self.ticks_between(minVal, maxVal, pixels))]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         if self.axis.ticks:

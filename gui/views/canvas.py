@@ -1,8 +1,6 @@
 """The axes and layers of one Figure, with dragging, zooming and picking."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -10,13 +8,13 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QGraphicsItem
 
 from core.plots import Axis, Figure, Handle, Rule
 from gui.theme import colours, plot_colour
 from gui.views.axis import LABEL_GAP, AxisItem, from_view, to_view
-from gui.views.layers import Drawn, draw, highlight, pen
-from gui.views.rules import RULES_ON_TOP, RuleItem
+from gui.views.layers import Drawn
+from gui.views.picture import Picture
+from gui.views.rules import RuleItem
 
 PICK_PIXELS = 9
 
@@ -33,8 +31,6 @@ class Canvas(pg.PlotWidget):
         super().__init__(axisItems=self._axes, enableMenu=False)
         self._drawn: dict[object, Drawn] = {}  # by layer: layers compare by identity
         self._rules: dict[object, RuleItem] = {}
-        self._marks: list[Any] = []
-        self._unit = -1
         self._zoomed = False
         self._held: Handle | None = None
         self._still = False
@@ -43,13 +39,14 @@ class Canvas(pg.PlotWidget):
         self._box.disableAutoRange()
         self._box.sigRangeChangedManually.connect(self._note_zoom)
         self.plotItem.hideButtons()
-        self.plotItem.showGrid(True, True, 1.0)
-        for axis in self._axes.values():
-            axis.setZValue(self._box.zValue() - 1)  # the grid lies behind the data
+        self._picture = Picture(self._box, self._axes["bottom"], self._axes["left"])
+        self._box.sigResized.connect(self._follow_box)
+        self._box.sigRangeChanged.connect(self._follow_box)
         self.plotItem.layout.setContentsMargins(LABEL_GAP + 1, 8, 16, 4)
         self.scene().sigMouseClicked.connect(self._clicked)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setAcceptDrops(False)
+        self.scene().setItemIndexMethod(self.scene().ItemIndexMethod.NoIndex)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self._restyle()
 
@@ -80,18 +77,9 @@ class Canvas(pg.PlotWidget):
         self._still = still
 
     def select_unit(self, unit: int) -> None:
-        if unit != self._unit:
-            self._unit = unit
-            self._mark_unit()
-
-    def _mark_unit(self) -> None:
-        unit = self._unit
-        for item in self._marks:
-            self._box.removeItem(item)
-        self._marks = [item for drawn in self._drawn.values() for item in highlight(drawn, unit)] if unit >= 0 else []
-        for item in self._marks:
-            self._box.addItem(item, ignoreBounds=True)
-            item.setZValue(RULES_ON_TOP - 1)
+        if unit != self._picture.unit:
+            self._picture.unit = unit
+            self._picture.update()
 
     def reset_zoom(self) -> None:
         self._zoomed = False
@@ -113,18 +101,6 @@ class Canvas(pg.PlotWidget):
         ends = zip(self._box.viewRange(), (self.figure.x, self.figure.y), strict=True)
         return [(from_view(low, axis), from_view(high, axis)) for (low, high), axis in ends]
 
-    @contextmanager
-    def uncached(self) -> Iterator[None]:
-        """For a picture that is finer than the screen."""
-        modes = {item: item.cacheMode() for drawn in self._drawn.values() for item in drawn.items}
-        for item in modes:
-            item.setCacheMode(QGraphicsItem.CacheMode.NoCache)
-        try:
-            yield
-        finally:
-            for item, mode in modes.items():
-                item.setCacheMode(mode)
-
     def wheelEvent(self, event: QWheelEvent) -> None:
         if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
             super().wheelEvent(event)
@@ -140,7 +116,7 @@ class Canvas(pg.PlotWidget):
     def _restyle(self) -> None:
         self._theme = colours()
         self.setBackground(self._theme.surface)
-        self._box.rbScaleBox.setPen(pen("muted"))
+        self._box.rbScaleBox.setPen(pg.mkPen(plot_colour("muted")))
         self._box.rbScaleBox.setBrush(plot_colour("muted", 0.2))
         for axis in self._axes.values():
             axis.restyle()
@@ -149,31 +125,17 @@ class Canvas(pg.PlotWidget):
             self.show_figure(self.figure)
 
     def _clear(self) -> None:
-        for item in [*(item for drawn in self._drawn.values() for item in drawn.items), *self._rules.values()]:
+        for item in self._rules.values():
             self._box.removeItem(item)
         self._drawn, self._rules = {}, {}
 
+    def _follow_box(self) -> None:
+        self._picture.follow_box()
+
     def _show_layers(self, figure: Figure) -> None:
-        old, self._drawn = self._drawn, {}
-        units_changed = False
-        for depth, layer in enumerate(figure.layers):
-            if isinstance(layer, Rule) or layer in self._drawn:
-                continue
-            drawn = old.pop(layer, None)
-            if drawn is None:
-                drawn = draw(layer, figure)
-                units_changed |= drawn.unit is not None
-                for item in drawn.items:
-                    self._box.addItem(item, ignoreBounds=True)
-            for item in drawn.items:
-                item.setZValue(depth)
-            self._drawn[layer] = drawn
-        for drawn in old.values():
-            units_changed |= drawn.unit is not None
-            for item in drawn.items:
-                self._box.removeItem(item)
-        if units_changed:
-            self._mark_unit()
+        layers = [layer for layer in figure.layers if not isinstance(layer, Rule)]
+        self._drawn = {layer: self._drawn.get(layer) or Drawn(layer, figure) for layer in layers}
+        self._picture.show_layers(list(self._drawn.values()), self.still)
 
     def _show_rules(self, figure: Figure) -> None:
         old, self._rules = self._rules, {}
@@ -240,8 +202,7 @@ class Canvas(pg.PlotWidget):
         if event.double():
             self.reset_zoom()
             return
-        point = self._box.mapSceneToView(event.scenePos())
-        pixel = self._box.viewPixelSize()
-        hits = (drawn.nearest((point.x(), point.y()), pixel) for drawn in self._drawn.values())
+        point, projection = self._box.mapFromScene(event.scenePos()), self._picture.projection
+        hits = (drawn.nearest(point, projection) for drawn in self._drawn.values())
         distance, unit = min(hits, default=(math.inf, -1))
         self.unit_clicked.emit(unit if distance <= PICK_PIXELS else -1)

@@ -96,6 +96,7 @@ class Legend(QWidget):
             painter.save()
             painter.translate(left + 9.5, middle)
             outline = pen(entry.colour, 1.3) if hollow else QPen(Qt.PenStyle.NoPen)
+            outline.setCosmetic(True)
             fill = Qt.BrushStyle.NoBrush if hollow else plot_colour(entry.colour)
             drawSymbol(painter, symbol(entry.colour, entry.marker), 9, outline, fill)
             painter.restore()

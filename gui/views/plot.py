@@ -67,8 +67,7 @@ class PlotView(QFrame):
         buttons = [each for each in (self.zoom_button, self.level_button, self.menu_button) if each.isVisible()]
         for button in buttons:
             button.hide()
-        with self.canvas.uncached():
-            self.render(image, QPoint(), renderFlags=QWidget.RenderFlag.DrawChildren)
+        self.render(image, QPoint(), renderFlags=QWidget.RenderFlag.DrawChildren)
         for button in buttons:
             button.show()
         image.setDevicePixelRatio(1)

@@ -4,9 +4,9 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QColor, QGuiApplication, QPainter, QPen
 
-from core.plots import Rule
+from core.plots import Dash, Rule
 from gui.theme import colours, plot_colour
 from gui.views.layers import pen
 
@@ -14,15 +14,22 @@ RULES_ON_TOP = 10_000
 GRIP_RADIUS = 5.0
 
 
+def _cosmetic(rule: Rule, width: float, dash: Dash) -> QPen:
+    """Its width is in the screen's own pixels, whatever the scale of the axes."""
+    stroke = pen(rule.colour, width * QGuiApplication.primaryScreen().devicePixelRatio(), dash)
+    stroke.setCosmetic(True)
+    return stroke
+
+
 class RuleItem(pg.InfiniteLine):
     def __init__(self, rule: Rule) -> None:
         upright = rule.axis == "x"
-        stroke = pen(rule.colour, 1.6 if rule.handle else 1.0, rule.dash)
+        stroke = _cosmetic(rule, 1.6 if rule.handle else 1.0, rule.dash)
         super().__init__(angle=90 if upright else 0, pen=stroke, movable=rule.handle is not None)
         self.rule = rule
         self.setZValue(RULES_ON_TOP)
         if rule.handle:
-            self.setHoverPen(pen(rule.colour, 3.0))
+            self.setHoverPen(_cosmetic(rule, 3.0, "solid"))
             self.addMarker("o", size=2 * GRIP_RADIUS + 3)  # only for the room to grab that it gives the line
             self.markers.clear()
             self.setCursor(Qt.CursorShape.SizeHorCursor if upright else Qt.CursorShape.SizeVerCursor)
@@ -41,15 +48,15 @@ class RuleItem(pg.InfiniteLine):
 
     def follow(self, rule: Rule, position: float) -> None:
         self.rule = rule
+        self.caption.setOpacity(bool(rule.label))
         pattern = rule.label.replace("{", "{{").replace("}", "}}")
         if pattern != self.caption.format:
             self.caption.setFormat(pattern)
-        self.caption.setVisible(bool(rule.label))
-        if not self.moving:
+        if not self.moving and position != self.value():
             self.blockSignals(True)
             self.setValue(position)
             self.blockSignals(False)
-            self.caption.valueChanged()
+            self.caption.updatePosition()
 
     def paint(self, painter: QPainter, *arguments: Any) -> None:
         super().paint(painter, *arguments)
@@ -59,6 +66,6 @@ class RuleItem(pg.InfiniteLine):
             centre = painter.transform().map(QPointF(along, 0))
             painter.resetTransform()
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(pen(self.rule.colour, 2.0 * painter.device().devicePixelRatioF()))
+            painter.setPen(pen(self.rule.colour, 2.0))
             painter.setBrush(QColor(colours().surface))
             painter.drawEllipse(centre, GRIP_RADIUS, GRIP_RADIUS)

@@ -17,6 +17,7 @@ from gui.workspace import Workspace
 
 Card: TypeAlias = PlotView | TableView
 GAP = 8
+PEEP_EM = 3.6  # this much of a card shows only its title
 
 
 def linked_plot(workspace: Workspace) -> PlotView:
@@ -40,6 +41,7 @@ class Sheet(QWidget):
         self.notes.setContentsMargins(4, 0, 4, 0)
         self._grid = grid(GAP, GAP)
         self._places: list[tuple[Card, int, int, int]] = []
+        self._state: tuple[object, ...] = ()
         self.page = column(self.notes, self._grid, None, spacing=GAP, margin=GAP)
         self.area = scrolling(boxed(self.page))
         column(self.area, on=self)
@@ -56,40 +58,42 @@ class Sheet(QWidget):
         return ()
 
     def show_section(self, section: Section | None, stale: bool, otherwise: str = "") -> None:
-        dragging = self.workspace.document.dragging
-        for card in self.cards.values():
-            if isinstance(card, PlotView):
-                card.canvas.hold_still(dragging)
-        if section is not self.section:
+        dragging, unit = self.workspace.document.dragging, self.workspace.unit
+        if (state := (section, stale, otherwise, dragging, unit)) == self._state:
+            return
+        self._state = state
+        if section is not self.section or not dragging:
             self.section = section
-            self._show_parts(self.parts(section) if section else ())
-            if not dragging or any(card not in self.cards.values() for card, *_ in self._places):
-                self._arrange()
+            self._show_parts(self.parts(section) if section else (), dragging)
         self.notes.say("\n".join(section.notes) if section else otherwise)
         self.veil.draw(stale)
         for card in self.cards.values():
             if isinstance(card, PlotView):
                 card.stale = stale
-                card.canvas.select_unit(self.workspace.unit)
+                card.canvas.select_unit(unit)
             else:
                 card.set_stale(stale)
-                card.select_unit(self.workspace.unit)
-        if len(self._places) != len(self.cards):
+                card.select_unit(unit)
+        if not dragging or list(self.cards.values()) != [card for card, *_ in self._places]:
             self._arrange()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._arrange()
 
-    def _show_parts(self, parts: Sequence[Figure | Table]) -> None:
+    def _show_parts(self, parts: Sequence[Figure | Table], dragging: bool) -> None:
+        """During a drag, a card that is out of sight waits for its end."""
         old, self.cards = self.cards, {}
+        bottom = self.area.verticalScrollBar().value() + self.height()
         for part in parts:
             key = part.key if isinstance(part, Figure) else f"table:{part.key}"
             while key in self.cards:
                 key += "'"
+            waits = dragging and key in old and old[key].y() > bottom - em(PEEP_EM)
             card = old.pop(key, None) or self._make_card(part)
-            if isinstance(card, PlotView) and isinstance(part, Figure):
+            if isinstance(card, PlotView) and isinstance(part, Figure) and not waits:
+                card.canvas.hold_still(dragging)
                 card.show_figure(part)
-            elif isinstance(card, TableView) and isinstance(part, Table):
+            elif isinstance(card, TableView) and isinstance(part, Table) and not waits:
                 card.show_table(part, self.actionable_rows(part))
             self.cards[key] = card
         for card in old.values():
@@ -131,7 +135,7 @@ class Sheet(QWidget):
     def _size_plots(self, rows: list[list[Card]]) -> None:
         """Whole rows fill the height, with the next one peeping in so that the page is seen to go on."""
         notes = self.section.notes if self.section else ()
-        room = self.height() - 2 * GAP - (em(3.4) if len(rows) > 1 else 0) - em(1.8) * len(notes)
+        room = self.height() - 2 * GAP - (em(PEEP_EM - 0.4) if len(rows) > 1 else 0) - em(1.8) * len(notes)
         in_sight = max(1, min(len(rows), room // em(28)))
         height = max(em(23), min(em(44), (room + GAP) // in_sight - GAP))
         for card in self.cards.values():

@@ -1,0 +1,90 @@
+"""Takes a data file through the real window to a PDF, so that a bundle can show that it is whole.
+
+The threshold is the suggested one, and use is at the mildest stress that was tested.
+"""
+
+import os
+import sys
+import tempfile
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+
+from gui.app import finish, make_application, show_window
+from gui.window import Window
+
+PATIENCE_S = 300
+POLL_MS = 30
+Step: TypeAlias = tuple[str, Callable[[], object]]  # its name, and what shows that it is done
+
+
+def _steps(window: Window, data: Path, pdf: Path) -> Iterator[Step]:
+    window.files.open_paths([data])
+    yield "opening the file", QApplication.activeModalWidget
+
+    from gui.export import ExportDialog
+    from gui.wizard import ImportWizard
+
+    wizard = QApplication.activeModalWidget()
+    if not isinstance(wizard, ImportWizard):
+        raise RuntimeError(wizard.property("text") if wizard else "no wizard")
+    yield "reading the file", lambda: wizard.is_ready
+    wizard.finish_button.click()
+    yield "showing the data", lambda: window.workbench and window.workbench.workspace.form
+
+    assert window.workbench is not None
+    analyst = window.workbench.workspace.analyst
+    assert analyst.form is not None
+    window.document.edit(
+        "Self-test",
+        failures={mode.name: mode.suggestions["change"] for mode in analyst.form.modes if mode.needs_failure},
+        use={stress.column: stress.levels[0] for stress in analyst.form.stresses},
+    )
+    yield "calibrating the bounds", lambda: not analyst.runner.busy
+    if analyst.final is None or analyst.final.result.bounds.method != "calibrated":
+        raise RuntimeError(analyst.error.message if analyst.error else "the bounds are not calibrated")
+
+    window.export()
+    dialog = QApplication.activeModalWidget()
+    assert isinstance(dialog, ExportDialog)
+    yield "previewing the report", lambda: dialog.pages.pages
+    dialog.save_pdf(pdf)
+    yield "writing the report", lambda: not dialog.writer.busy
+    if dialog.saved != pdf:
+        raise RuntimeError(dialog.outcome.text())
+
+
+def run_self_test(data: Path, pdf: Path, started: float) -> int:
+    """`started` is the performance counter as the program began."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as home:
+        os.environ["WEARLINE_HOME"] = home
+        app = make_application()
+
+        def fail(*error: Any) -> None:
+            traceback.print_exception(*error)
+            app.exit(1)
+
+        def begin(window: Window) -> None:
+            print(f"first paint: {time.perf_counter() - started:.2f} s", flush=True)
+            steps = _steps(window, data, pdf)
+            wait(steps, *next(steps))
+
+        def wait(steps: Iterator[Step], name: str, done: Callable[[], object]) -> None:
+            if time.perf_counter() - started > PATIENCE_S:
+                raise TimeoutError(f"still {name}")
+            if step := next(steps, None) if done() else (name, done):
+                QTimer.singleShot(POLL_MS, lambda: wait(steps, *step))
+            else:
+                print(f"wrote {pdf} after {time.perf_counter() - started:.1f} s", flush=True)
+                app.exit(0)
+
+        sys.excepthook = fail
+        window = show_window(begin)
+        status = app.exec()
+        window.files.autosave.discard()
+        return finish(status)

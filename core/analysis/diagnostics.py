@@ -1,7 +1,7 @@
 """The numbers behind the Models and Checks views."""
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtri, smirnovi
 
 from core.analysis.bounding import log_interval, number
 from core.analysis.fitting import ModeFit
@@ -98,8 +98,6 @@ def validation_of(mode: ModeFit) -> tuple[ValidationRow, ...]:
         below = winner.model.reading_cdf(winner.values, held)
     if below is None:
         return ()
-    from scipy.stats import kstwo
-
     design = held.design
     distinct, inspection = np.unique(design.time, return_inverse=True)
     if held.kind == "paths" and len(distinct) > 2 * design.counts.max():
@@ -113,7 +111,8 @@ def validation_of(mode: ModeFit) -> tuple[ValidationRow, ...]:
         chance = np.sort(below[0, members])
         statistic = float(np.maximum(chance - ranks, ranks + 1 / count - chance).max())
         if count not in critical:
-            critical[count] = float(kstwo.isf(0.05, count))
+            # Both sides are crossed together too rarely to show in four digits.
+            critical[count] = float(smirnovi(count, 0.025))
         if time > 0:
             rows.append(ValidationRow(time, count, statistic, critical[count], statistic < critical[count]))
     return tuple(sorted(rows, key=lambda row: row.time))

@@ -11,6 +11,8 @@ from core.models.options import Chosen
 from core.models.parameters import Parameter, Values
 from core.sample import Condition, Design, Sample, Target
 
+LOG_2PI = float(np.log(2 * np.pi))
+
 
 @dataclass(frozen=True)
 class Rough:
@@ -28,6 +30,10 @@ class Process(Model):
         self.scaled_noise = chosen.get("noise", "scaled") == "scaled"
         self.has_spread = self.lets_units_differ = bool(chosen.get("unit_spread", False))
         self.rough = self._look_at(sample)
+
+    @property
+    def constants(self) -> dict[str, float]:
+        return super().constants | ({} if self.has_spread else {"unit_spread": 0.0})
 
     def drift_parameter(self) -> Parameter:
         return Parameter("drift", "Drift ν in use (y for each unit of time^q)", to_use=self.ageing.per_exposure)
@@ -85,13 +91,29 @@ class Process(Model):
         return Rough({**trend, "drift": drift}, step**2 / float(clock.mean()), spread, step)
 
 
-def rising_obstacle(sample: Sample) -> str | None:
-    """Why a process that can only rise does not suit these paths."""
-    flat = np.flatnonzero(sample.steps[0] <= 0)
-    if not len(flat):
-        return None
-    unit, time = sample.name_of(sample.design.unit[flat[0]]), sample.design.time[flat[0]]
-    return (
-        f"It needs paths that always rise towards failure, and {len(flat):,} of {sample.y.shape[1]:,} steps do not "
-        f"(the first: unit {unit} at time {time:g}). The wiener and path models allow that."
-    )
+class RisingProcess(Process):
+    """A process whose paths can only rise."""
+
+    @classmethod
+    def obstacle(cls, sample: Sample) -> str | None:
+        if reason := super().obstacle(sample):
+            return reason
+        flat = np.flatnonzero(sample.steps[0] <= 0)
+        if not len(flat):
+            return None
+        unit, time = sample.name_of(sample.design.unit[flat[0]]), sample.design.time[flat[0]]
+        return (
+            f"It needs paths that always rise towards failure, and {len(flat):,} of {sample.y.shape[1]:,} steps do "
+            f"not rise (the first: unit {unit} at time {time:g}). The wiener and path models allow that."
+        )
+
+    @staticmethod
+    def rising_paths(steps: Floats, design: Design) -> Floats:
+        """A step too small to survive the addition is made just large enough."""
+        return design.running_sum(np.maximum(steps, 1e-14 * steps.sum(1, keepdims=True)))
+
+
+def normal_effect(variance: Floats, information: Floats, pull: Floats) -> Floats:
+    """What a normal effect of each unit adds to a log likelihood that is quadratic in it."""
+    ratio = variance * information
+    return (variance * pull**2 / (1 + ratio) - np.log1p(ratio)).sum(1) / 2

@@ -13,10 +13,8 @@ from core.life.quadrature import normal_nodes
 from core.models.base import Forecast, Likelihood
 from core.models.options import GAUGE_ERROR, NOISE, TIME_EXPONENT, UNIT_SPREAD, Chosen, Option
 from core.models.parameters import Parameter, Values
-from core.models.process import Process
+from core.models.process import LOG_2PI, Process, normal_effect
 from core.sample import Condition, Sample, Target
-
-LOG_2PI = float(np.log(2 * np.pi))
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +65,7 @@ class Wiener(Process):
 
     @property
     def constants(self) -> dict[str, float]:
-        absent = ["unit_spread"] * (not self.has_spread) + ["measurement_error"] * (not self.has_gauge)
-        return super().constants | dict.fromkeys(absent, 0.0)
+        return super().constants | ({} if self.has_gauge else {"measurement_error": 0.0})
 
     def starts(self, sample: Sample) -> list[dict[str, float]]:
         rough = self.rough
@@ -213,9 +210,3 @@ class Wiener(Process):
             return total
 
         return cdf
-
-
-def normal_effect(variance: Floats, information: Floats, pull: Floats) -> Floats:
-    """What a normal effect of each unit adds to a log likelihood that is quadratic in it."""
-    ratio = variance * information
-    return (variance * pull**2 / (1 + ratio) - np.log1p(ratio)).sum(1) / 2

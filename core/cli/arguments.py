@@ -1,0 +1,123 @@
+"""The flags and their help."""
+
+import argparse
+import re
+import textwrap
+from pathlib import Path
+from typing import Any
+
+from core import VERSION
+from core.importing import FLAGS
+from core.models import MODELS
+from core.settings import LAWS
+
+ROLE_FLAGS = ("unit", "time", "value", "mode", "failed", "last_ok", "censored", "ignore")
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        # An abbreviation that works today would break when a flag is added.
+        super().__init__(
+            *arguments, allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **keywords
+        )
+        self._negative_number_matcher = re.compile(r"^-\.?\d")  # so that "-20%" and "-1e-6" are values
+
+    def error(self, message: str) -> Any:
+        self.exit(2, f"wearline: {message}. See: {self.prog} --help\n")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="wearline",
+        description="Life estimates from degradation tests. With no command, or only a FILE, the window opens.",
+    )
+    parser.add_argument("--version", action="version", version=f"Wearline {VERSION}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    analyze = commands.add_parser("analyze", help="estimate the life from a test", epilog=_models_help())
+    analyze.add_argument("files", nargs="+", type=Path, metavar="FILE", help="data files, or a saved project")
+    plan = commands.add_parser("plan", help="plan the next test", epilog=_models_help())
+    plan.add_argument(
+        "files", nargs="*", type=Path, metavar="FILE", help="pilot data; none is needed if --fix gives every parameter"
+    )
+    _add_budget(plan)
+    for command in (analyze, plan):
+        _add_failure_and_use(command)
+        _add_model(command)
+        _add_questions(command)
+        _add_import(command)
+        _add_outputs(command)
+    return parser
+
+
+def _add_budget(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the budget").add_argument
+    add("--units", type=int, metavar="N", help="how many units the test may have")
+    add("--duration", type=float, metavar="T", help="how long it may run")
+    add("--inspections", type=int, metavar="K", help="how often each unit is read after time 0")
+    add("--range", action="append", metavar="COLUMN=LOW:HIGH", help="the levels that a stress may take")
+
+
+def _add_failure_and_use(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("failure (each takes MODE=X, repeated, for several characteristics)").add_argument
+    add("--threshold", action="append", metavar="LEVEL", help="a unit fails when its reading reaches LEVEL")
+    add("--change", action="append", metavar="X", help="or when it has moved X, or X%%, from its own start")
+    add("--direction", action="append", metavar="up|down", help="default: from the data")
+    add("--initial", action="append", metavar="V", help="the start of units with no reading at time 0")
+    add = parser.add_argument_group("stress").add_argument
+    add("--use", action="append", metavar="COLUMN=V", help="the use stress, in that column's own unit")
+    add("--stress", action="append", metavar="COLUMN=LAW[:COEFFICIENT]", help=f"the law: {', '.join(LAWS)}")
+    add("--profile", type=Path, metavar="FILE", help="in place of --use: rows of share and the stress columns")
+
+
+def _add_model(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("model").add_argument
+    add("--model", action="append", metavar="ID", help="see below; default: auto. For one mode: MODE=ID")
+    add("--set", action="append", metavar="OPTION=VALUE", help="a model's option. For one mode: MODE.OPTION=VALUE")
+    add("--fix", action="append", metavar="NAME=V", help="hold a parameter at V, as the result prints it")
+    add("--events", type=Path, metavar="FILE", help="hard failures: unit, time, and perhaps mode, failed and stresses")
+    add("--exclude", action="append", metavar="UNIT[@TIME]", help="leave out a unit or one reading")
+    add("--hold-out", metavar="COLUMN=V", help="leave these units out of the fit and test the model against them")
+
+
+def _add_questions(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("questions").add_argument
+    add("--mission", action="append", type=float, metavar="T", help="report the reliability at T (repeatable)")
+    add("--require", type=float, metavar="R", help="judge the reliability at the first T against R")
+    add("--b-life", action="append", type=float, metavar="P", help="add the life by which P%% fail (repeatable)")
+    add("--fleet", type=int, metavar="N", help="the failures expected among N units by each T")
+    add("--compare", metavar="COLUMN", help="lots, suppliers or designs: a life for each, and whether they differ")
+    add("--confidence", type=float, metavar="C", help="default: 0.90")
+    add("--two-sided", action=argparse.BooleanOptionalAction, help="else each bound is one-sided at C")
+    add("--bounds", choices=("none", "approximate", "calibrated"), help="default: calibrated")
+    add("--seed", type=int, metavar="N", help="of the simulations behind calibrated bounds; default: 0")
+
+
+def _add_import(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("overruling the importer's guesses").add_argument
+    for role in ROLE_FLAGS:
+        words = "a column to ignore" if role == "ignore" else f"the column that holds '{role}'"
+        add(f"--{role.replace('_', '-')}", action="append", metavar="COLUMN", help=words)
+    for flag in FLAGS:
+        add(flag.flag, dest=f"recipe_{flag.field}", choices=flag.choices, metavar=None if flag.choices else "TEXT",
+            help=flag.help.replace("%", "%%"))  # fmt: skip
+
+
+def _add_outputs(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("outputs, in any combination").add_argument
+    add("--json", action="store_true", help="print JSON in place of the summary")
+    add("--pdf", type=Path, metavar="FILE", help="write the report")
+    add("--csv", type=Path, metavar="FOLDER", help="write the tables; for a plan, the empty data sheet")
+    add("--save", type=Path, metavar="FILE", help="save a project that holds the data and these settings")
+    add("--decimal-comma", action=argparse.BooleanOptionalAction, help="CSV files with semicolons and decimal commas")
+    add("--paper", choices=("a4", "letter"), help="default: a4")
+    for name in ("lab", "product", "test-number", "author", "notes"):
+        add(f"--{name}", metavar="TEXT", help=f"the report's {name.replace('-', ' ')}")
+    add("--logo", type=Path, metavar="FILE", help="the lab's logo: PNG, JPEG or SVG")
+
+
+def _models_help() -> str:
+    lines = ["models and their options:"]
+    for model in MODELS:
+        lines.append(textwrap.fill(f"  {model.id}: {model.summary}", 100, subsequent_indent="    "))
+        lines += [f"      {option.name}: {option.expected}" for option in model.options]
+    return "\n".join(lines)

@@ -1,0 +1,169 @@
+"""From flags to the same Settings, Recipe and budget that the window builds. Flags override what a project holds."""
+
+import math
+from argparse import Namespace
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import fields, replace
+from typing import Any, TypeVar
+
+from core.cli.arguments import ROLE_FLAGS
+from core.errors import InputError
+from core.importing import FLAGS, Recipe
+from core.settings import (
+    EVERY_MODE,
+    Exclusion,
+    Failure,
+    HoldOut,
+    PlanRequest,
+    ProfileRow,
+    ReportDetails,
+    Settings,
+    StressLaw,
+)
+from core.study import find_name
+
+T = TypeVar("T")
+
+
+def settings_from(flags: Namespace, base: Settings, profile: tuple[ProfileRow, ...], units: Iterable[str]) -> Settings:
+    """`units` are the study's names of them, since a name may itself hold an @."""
+    levels = _by_mode(flags.threshold, lambda text: Failure("level", _number(text, "--threshold")))
+    changes = _by_mode(flags.change, _change)
+    if levels.keys() & changes.keys():
+        raise InputError("Give failure as a level or as a change, not as both.", flag="--threshold or --change")
+    models = _by_mode(flags.model, str.strip)
+    # The options and held parameters of the project's model mean nothing to another.
+    same_model = all(base.models.get(mode) == model for mode, model in models.items())
+    use = {column: _number(text, "--use") for column, text in _pairs(flags.use, "--use", "COLUMN=V")}
+    fixed = {name: _number(text, "--fix") for name, text in _pairs(flags.fix, "--fix", "NAME=V")}
+    laws = {column: _law(text) for column, text in _pairs(flags.stress, "--stress", "COLUMN=LAW")}
+    given = {
+        "compare": flags.compare,
+        "hold_out": next((HoldOut(*pair) for pair in _hold_out(flags)), None),
+        "missions": flags.mission and tuple(flags.mission),
+        "b_lives": flags.b_life and tuple(flags.b_life),
+        **{name: getattr(flags, name) for name in ("require", "fleet", "confidence", "two_sided", "bounds", "seed")},
+    }
+    return replace(
+        base,
+        failures=_over(base.failures, levels | changes),
+        directions=_over(base.directions, _by_mode(flags.direction, _direction)),
+        initials=_over(base.initials, _by_mode(flags.initial, lambda text: _number(text, "--initial"))),
+        use=_over(base.use, use),
+        laws=_over(base.laws, laws),
+        profile=profile or (() if use else base.profile),
+        models=_over(base.models, models),
+        options=_options(flags.set, base.options if same_model else {}),
+        fixed=_over(base.fixed if same_model else {}, fixed),
+        exclusions=(*base.exclusions, *(_exclusion(text, units) for text in flags.exclude or ())),
+        **{name: value for name, value in given.items() if value is not None},
+    )
+
+
+def recipe_from(flags: Namespace, profile: tuple[ProfileRow, ...]) -> Recipe:
+    named = [*_pairs(flags.use, "--use", "COLUMN=V"), *_pairs(flags.stress, "--stress", "COLUMN=LAW")]
+    named += _pairs(getattr(flags, "range", None), "--range", "COLUMN=LOW:HIGH")
+    roles = dict.fromkeys([column for column, _ in named] + [name for row in profile for name in row.stress], "stress")
+    roles |= {flags.compare: "label"} if flags.compare else {}
+    roles |= {column: role for role in ROLE_FLAGS for column in getattr(flags, role) or ()}
+    return Recipe(roles, **import_choices(flags))
+
+
+def import_choices(flags: Namespace) -> dict[str, Any]:
+    given = {flag.field: getattr(flags, f"recipe_{flag.field}") for flag in FLAGS}
+    return {field: value for field, value in given.items() if value is not None}
+
+
+def details_from(flags: Namespace, base: ReportDetails) -> ReportDetails:
+    given = {field.name: getattr(flags, field.name) for field in fields(ReportDetails)}
+    if flags.logo:
+        try:
+            given["logo"] = flags.logo.read_bytes()
+        except OSError as error:
+            message = f"The logo {flags.logo} cannot be read: {error.strerror}. Check the name and the folder."
+            raise InputError(message, flag="--logo") from None
+    return replace(base, **{name: value for name, value in given.items() if value is not None})
+
+
+def budget_from(flags: Namespace, base: PlanRequest | None) -> PlanRequest:
+    budget = {}
+    for name in ("units", "duration", "inspections"):
+        budget[name] = getattr(base, name, None) if getattr(flags, name) is None else getattr(flags, name)
+        if budget[name] is None:
+            raise InputError(f"Give the {name} of the test to be planned.", flag=f"--{name}")
+    ranges = {}
+    for column, text in _pairs(flags.range, "--range", "COLUMN=LOW:HIGH"):
+        low, colon, high = text.partition(":")
+        if not colon:
+            raise InputError(f"'{text}' is no range. Write it as LOW:HIGH, such as 60:120.", flag="--range")
+        ranges[column] = (_number(low, "--range"), _number(high, "--range"))
+    return PlanRequest(**budget, ranges=_over(base.ranges if base else {}, ranges))  # type: ignore[arg-type]
+
+
+def _over(base: Mapping[str, T], given: Mapping[str, T]) -> dict[str, T]:
+    """What is given for every mode overrides each mode's own entry as well."""
+    kept = {} if EVERY_MODE in given else {name: item for name, item in base.items() if find_name(name, given) is None}
+    return {**kept, **given}
+
+
+def _pairs(texts: list[str] | None, flag: str, form: str) -> list[tuple[str, str]]:
+    """Split at the last '=', since a header may hold one."""
+    found = []
+    for text in texts or ():
+        name, _, value = text.rpartition("=")
+        if not name.strip() or not value.strip():
+            raise InputError(f"'{text}' is not of the form {form}.", flag=flag)
+        found.append((name.strip(), value.strip()))
+    return found
+
+
+def _hold_out(flags: Namespace) -> list[tuple[str, str]]:
+    return _pairs([flags.hold_out] if flags.hold_out else None, "--hold-out", "COLUMN=V")
+
+
+def _by_mode(texts: list[str] | None, parse: Callable[[str], T]) -> dict[str, T]:
+    return {mode.strip(): parse(value) for mode, _, value in (text.rpartition("=") for text in texts or ())}
+
+
+def _number(text: str, flag: str) -> float:
+    try:
+        value = float(text.replace("−", "-"))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise InputError(f"'{text}' is not a number. Write it with a decimal point and no unit.", flag=flag)
+    return value
+
+
+def _change(text: str) -> Failure:
+    number = text.strip().removesuffix("%")
+    return Failure("change" if number == text.strip() else "percent", _number(number, "--change"))
+
+
+def _direction(text: str) -> Any:
+    if text.strip().casefold() not in ("up", "down"):
+        raise InputError(f"The direction cannot be '{text}'. Give up or down.", flag="--direction")
+    return text.strip().casefold()
+
+
+def _law(text: str) -> StressLaw:
+    law, colon, coefficient = text.partition(":")
+    return StressLaw(law.strip().casefold(), _number(coefficient, "--stress") if colon else None)
+
+
+def _options(texts: list[str] | None, base: Mapping[str, Mapping[str, str]]) -> dict[str, dict[str, str]]:
+    options = {mode: dict(own) for mode, own in base.items()}
+    pairs = [(*name.rpartition(".")[::2], value) for name, value in _pairs(texts, "--set", "OPTION=VALUE")]
+    for mode, option, value in sorted(pairs, key=lambda each: each[0] != EVERY_MODE):
+        if mode == EVERY_MODE:
+            for own in options.values():
+                own.pop(option, None)
+        options.setdefault(find_name(mode, options) or mode, {})[option] = value
+    return options
+
+
+def _exclusion(text: str, units: Iterable[str]) -> Exclusion:
+    unit, at, time = text.rpartition("@")
+    if not at or find_name(text, units) is not None:
+        return Exclusion(text)
+    return Exclusion(unit, _number(time, "--exclude"))

@@ -1,0 +1,135 @@
+"""Runs `analyze` and `plan`, and writes their outputs."""
+
+import json
+import sys
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from core import report
+from core.analysis import analyze
+from core.cli.arguments import ROLE_FLAGS
+from core.cli.choices import budget_from, details_from, import_choices, recipe_from, settings_from
+from core.errors import Caution, InputError
+from core.importing import Recipe, attach_events, import_study, read_profile
+from core.planning import plan
+from core.progress import Progress, silent
+from core.project import Project, is_project, load_project, save_project
+from core.settings import ReportDetails, Settings
+
+
+def run(flags: Namespace) -> None:
+    _check_outputs(flags)
+    with _progress() as progress:
+        text = (_analyze if flags.command == "analyze" else _plan)(flags, progress)
+    print(text)
+
+
+def _analyze(flags: Namespace, progress: Progress) -> str:
+    project = _project(flags, progress)
+    result = analyze(project.study, project.settings, progress)
+    if flags.save:
+        save_project(project, flags.save, progress)
+    if flags.pdf:
+        _tell(report.write_pdf(result, project.details, flags.pdf, progress))
+    if flags.csv:
+        report.write_csv(result, flags.csv, project.details)
+    return _as_json(report.result_json(result)) if flags.json else report.summary_text(result)
+
+
+def _plan(flags: Namespace, progress: Progress) -> str:
+    project = _project(flags, progress) if flags.files else None
+    if project is None and flags.save:
+        raise InputError("A project holds data, and this plan has none. Write it as a PDF or as JSON.", flag="--save")
+    if project:
+        settings, details = project.settings, project.details
+    else:
+        settings = settings_from(flags, Settings(), read_profile(flags.profile) if flags.profile else (), ())
+        details = details_from(flags, ReportDetails())
+    request = budget_from(flags, project.plan if project else None)
+    planned = plan(project.study if project else None, settings, request, progress=progress)
+    if project and flags.save:
+        save_project(replace(project, plan=request), flags.save, progress)
+    if flags.pdf:
+        _tell(report.write_plan_pdf(planned, details, flags.pdf))
+    if flags.csv:
+        try:
+            flags.csv.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            message = f"The folder {flags.csv} cannot be made: {error.strerror}. Choose another."
+            raise InputError(message, flag="--csv") from None
+        report.write_plan_sheet(planned, flags.csv / "data-sheet.csv", details)
+    return _as_json(report.plan_json(planned)) if flags.json else report.plan_text(planned)
+
+
+def _project(flags: Namespace, progress: Progress) -> Project:
+    """What the files hold, with the flags laid over it."""
+    profile = read_profile(flags.profile, Recipe(temperature_unit=flags.recipe_temperature_unit)) if flags.profile else ()
+    if any(map(is_project, flags.files)):
+        project = _saved_project(flags, progress)
+    else:
+        imported = import_study(flags.files, recipe_from(flags, profile), flags.events, progress)
+        project = Project(imported.study, imported.recipe, files=imported.files, events=imported.events)
+    return replace(
+        project,
+        settings=settings_from(flags, project.settings, profile, project.study.unit_names),
+        details=details_from(flags, project.details),
+    )
+
+
+def _saved_project(flags: Namespace, progress: Progress) -> Project:
+    if len(flags.files) > 1:
+        raise InputError("A project cannot be joined with other files. Give it alone, or give only data files.")
+    if import_choices(flags) or any(getattr(flags, role) for role in ROLE_FLAGS):
+        raise InputError(
+            f"{flags.files[0].name} holds data that are already imported, so the importer's flags cannot change them. "
+            "Leave those flags out, or give the data file."
+        )
+    project = load_project(flags.files[0], progress)
+    if flags.events:
+        return replace(project, study=attach_events(project.study, flags.events), events=flags.events)
+    return project
+
+
+def _check_outputs(flags: Namespace) -> None:
+    """A slip of the hand must not put a report in the place of the lab's data."""
+    inputs = [path for path in (*flags.files, flags.events, flags.profile, flags.logo) if path and path.exists()]
+    tables = [flags.csv / f"{name}.csv" for name in ("summary", "parameters", "curve", "units")] if flags.csv else []
+    for flag, path in [("--pdf", flags.pdf), ("--save", flags.save), *(("--csv", table) for table in tables)]:
+        read_too = path and path.exists() and any(path.samefile(each) for each in inputs)
+        if read_too and not (flag == "--save" and is_project(path)):
+            raise InputError(f"{path} is one of the inputs, and would be overwritten. Choose another name.", flag=flag)
+    sheet = flags.csv / "data-sheet.csv" if flags.csv and flags.command == "plan" else None
+    if sheet and sheet.exists():
+        raise InputError(f"{sheet} exists, and may hold readings by now. Choose another folder.", flag="--csv")
+
+
+def _as_json(value: object) -> str:
+    return json.dumps(value, indent=1, allow_nan=False)
+
+
+def _tell(cautions: Iterable[Caution]) -> None:
+    for caution in cautions:
+        print(f"wearline: {caution.text}", file=sys.stderr)
+
+
+@contextmanager
+def _progress() -> Iterator[Progress]:
+    """One line that rewrites itself, on a terminal only."""
+    if not sys.stderr.isatty():
+        yield silent
+        return
+    shown = ""
+
+    def show(stage: str, fraction: float | None) -> None:
+        nonlocal shown
+        line = stage if fraction is None else f"{stage} {fraction:.0%}"
+        if line != shown:
+            print(f"\r{line:<{len(shown)}}\r", end="", file=sys.stderr, flush=True)
+            shown = line
+
+    try:
+        yield show
+    finally:
+        show("", None)

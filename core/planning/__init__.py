@@ -1,0 +1,6 @@
+"""Which test to run next."""
+
+from core.planning.guesses import guess_form, plannable_models
+from core.planning.planner import plan
+
+__all__ = ["guess_form", "plan", "plannable_models"]

@@ -43,7 +43,7 @@ def outline_of(sheet: Sheet, header_row: str | None) -> Outline:
     in_header = np.zeros(rows.count, bool)
     in_header[[row for header in headers for row in header]] = True
     below_title = np.arange(rows.count) >= (headers[0][0] if headers else 0)
-    summary = _summary_rows(rows) & below_title & ~in_header
+    summary = _summary_rows(rows, headers[0] if headers else ()) & below_title & ~in_header
     data = rows.with_numbers & below_title & ~in_header & ~summary
     data &= ~_notes_among(rows, data, in_header)
     data |= _rows_of_words(rows, data, in_header | summary)
@@ -127,7 +127,7 @@ def _stacked(rows: Rows, row: int, floor: int) -> tuple[int, ...]:
     return tuple(range(top, bottom + 1))
 
 
-def _summary_rows(rows: Rows) -> Mask:
+def _summary_rows(rows: Rows, header: tuple[int, ...]) -> Mask:
     found = np.zeros(rows.count, bool)
     sheet = rows.sheet
     if not any(form.summary for form in sheet.forms):
@@ -135,15 +135,12 @@ def _summary_rows(rows: Rows) -> Mask:
     for column in range(rows.left, min(rows.left + 6, sheet.codes.shape[1])):
         marked = (sheet.trait("summary", sheet.codes[:, column]) > 0) & rows.with_numbers
         # A column full of "min" or "max" names a unit of time or a characteristic.
-        if marked.sum() < 0.9 * rows.with_numbers.sum() and not _names_characteristics(rows, column):
+        is_named = any(term_of(sheet.text(row, column)).meaning in ("mode", "note") for row in header)
+        if marked.sum() < 0.9 * rows.with_numbers.sum() and not is_named:
             found |= marked & (rows.kinds[:, column:] >= NUMBER).any(1)
     beside = np.flatnonzero(np.r_[found[1:], False] | np.r_[False, found[:-1]])
     found[[row for row in beside[:1000].tolist() if folded(rows.lead_text(row)) == "n"]] = True
     return found
-
-
-def _names_characteristics(rows: Rows, column: int) -> bool:
-    return any(term_of(rows.sheet.text(row, column)).meaning in ("mode", "note") for row in range(min(rows.count, 20)))
 
 
 def _notes_among(rows: Rows, data: Mask, in_header: Mask) -> Mask:

@@ -32,7 +32,7 @@ _ONE_IS_WORKING = re.compile(r"censored|suspended|survived|zensiert|censur[ea]|�
 
 FAILED, WORKING, FAILED_BEFORE = 0, 1, -1  # the same numbers as for exact, right- and left-censored readings
 _STATES = {FAILED: "failed", WORKING: "still working", FAILED_BEFORE: "failed at some time before"}
-_CENSORING = {0: "exact", 1: "the true value is above the reading", -1: "the true value is below the reading"}
+_CENSORING = {0: "exact", 1: "that the true value is above the reading", -1: "that the true value is below it"}
 
 
 def _word(text: str) -> str:
@@ -130,5 +130,5 @@ def _sentence(names: Names, states: list[int], header: str, meanings: dict[int, 
         own = [index for index, each in enumerate(states) if each == state and counts[index]]
         if own:
             spelled = listed([f"“{names.texts[index]}”" if names.texts[index] else "an empty cell" for index in own])
-            parts.append(f"{spelled}: {meaning} ({counted(int(counts[own].sum()), noun)})")
-    return f"Column “{header}” was read so. {'; '.join(parts)}."
+            parts.append(f"{spelled} means {meaning} ({counted(int(counts[own].sum()), noun)})")
+    return f"In column “{header}”, {'; '.join(parts)}."

@@ -4,8 +4,8 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QPoint, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent
-from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QMenu, QTableView
+from PySide6.QtGui import QColor, QFontMetrics, QKeyEvent, QPainter
+from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QMenu, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from core.importing.cells import column_letters
 from core.importing.notation import NUMBER
@@ -27,6 +27,7 @@ class CellModel(QAbstractTableModel):
     def __init__(self) -> None:
         super().__init__()
         self.shown: ShownSheet | None = None
+        self.role_names = ROLE_NAMES
 
     def show_sheet(self, shown: ShownSheet | None) -> bool:
         """Whether the cells are other ones. If not, the view keeps its place."""
@@ -73,7 +74,16 @@ class CellModel(QAbstractTableModel):
         if orientation == Qt.Orientation.Vertical:
             return str(section + 1)
         shown = self.shown.columns.get(section) if self.shown else None
-        return f"{column_letters(section)}\n{ROLE_NAMES.get(shown.role, '') if shown else ''}"
+        return f"{column_letters(section)}\n{self.role_names.get(shown.role, '') if shown else ''}"
+
+
+class Washed(QStyledItemDelegate):
+    """The style sheet would paint over the cells' own colours."""
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        if (wash := index.data(Data.BackgroundRole)) is not None:
+            painter.fillRect(option.rect, wash)
+        super().paint(painter, option, index)
 
 
 class CellTable(QTableView):
@@ -104,6 +114,8 @@ class CellView(QFrame):
         self.table.setProperty("role", "table")
         self.table.setAccessibleName("The file's cells. Space changes the column's role")
         self.table.setModel(self.model)
+        self.table.setItemDelegate(Washed(self))
+        self.table.setShowGrid(False)
         self.table.setTabKeyNavigation(False)
         self.table.setWordWrap(False)
         self.table.setCornerButtonEnabled(False)
@@ -126,6 +138,7 @@ class CellView(QFrame):
         titles = [sheet.title for sheet in sheets]
         same = titles == [sheet.title for sheet in self._sheets]
         self._sheets, self.editable = sheets, editable
+        self.model.role_names = ROLE_NAMES if editable else {**ROLE_NAMES, "mode": "Failure mode"}
         self.sheet_choice.offer(Item(index, title) for index, title in enumerate(titles))
         self.sheet_choice.setVisible(len(sheets) > 1)
         if sheets and not (same and sheets[self.sheet_choice.value].columns):
@@ -148,12 +161,17 @@ class CellView(QFrame):
 
     def _fit_columns(self, shown: ShownSheet, is_new: bool) -> None:
         """To the table's cells, since a long title would push the rest out of sight."""
-        metrics = self.fontMetrics()
+        metrics = QFontMetrics(scaled_font(1, bold=True))
+        self.table.clearSpans()
+        for at in range(min(self.model.rowCount(), 500) if self.model.columnCount() > 1 else 0):
+            if shown.sheet.codes[at, 0] and not shown.sheet.codes[at, 1:].any() and not shown.paints[at, 0]:
+                self.table.setSpan(at, 0, 1, self.model.columnCount())
         for index in range(min(self.model.columnCount(), MEASURED_COLUMNS)):
             rows = [at for at in range(min(self.model.rowCount(), 40)) if shown.paints[at, index] or not shown.columns]
             texts = [shown.sheet.text(at, index)[:40] for at in rows]
-            texts += self.model.headerData(index, Qt.Orientation.Horizontal).split("\n")
-            width = min(round(1.08 * max(map(metrics.horizontalAdvance, texts))) + em(1.3), em(14))
+            role = self.model.headerData(index, Qt.Orientation.Horizontal).partition("\n")[2]
+            widest = max([metrics.horizontalAdvance(text) + em(1.8) for text in texts], default=0)
+            width = min(max(widest, self.fontMetrics().horizontalAdvance(role) + em(1.1), em(2.5)), em(16))
             self.table.setColumnWidth(index, width if is_new else max(width, self.table.columnWidth(index)))
 
     def _offer_roles(self, index: int) -> None:

@@ -75,12 +75,12 @@ class ImportWizard(QDialog):
         for number, page in enumerate(self.pages, 1):
             self.steps.addTab(f"{number}  {page.title}")
             self._stack.addWidget(scrolling(page))
-        self._stack.setFixedWidth(em(24))
+        self._stack.setFixedWidth(em(26))
         splitter = QSplitter(childrenCollapsible=False, handleWidth=10)
         for part in (self.cells, self.outcome):
             part.setMinimumWidth(em(18))
             splitter.addWidget(part)
-        splitter.setSizes([em(36), em(42)])
+        splitter.setSizes([em(41), em(39)])
         body = row(self._stack, splitter, spacing=6)
         buttons = (self.cancel_button, self.back_button, self.next_button, self.finish_button)
         footer = row(self.reset_button, self.progress, None, *buttons, spacing=8)
@@ -88,7 +88,7 @@ class ImportWizard(QDialog):
         layout.setContentsMargins(14, 4, 14, 12)
         layout.setStretchFactor(body, 1)
         room = self.screen().availableGeometry()
-        self.resize(min(em(106), room.width() - 40), min(em(56), room.height() - 70))
+        self.resize(min(em(110), room.width() - 40), min(em(56), room.height() - 70))
 
     @property
     def is_ready(self) -> bool:

@@ -47,6 +47,7 @@ class Rows(QWidget):
         super().__init__()
         self.editors: dict[str, Any] = {}
         self._grid = grid(8, 5)
+        self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setColumnStretch(1, 1)
         self.setLayout(self._grid)
 

@@ -92,10 +92,10 @@ class ColumnsPage(Page):
         rows = Rows()
         layouts = {"rows": "A row a reading", "unit-columns": "A column a unit", "time-columns": "A row a unit"}
         self.add_choice(rows, "Layout", "layout", layouts)
-        kinds = {"paths": "Repeated readings", "destructive": "Destructive test", "lives": "Life data"}
-        self.add_choice(rows, "Kind of data", "kind", kinds, "Units read many times, read once, or only their lives")
+        kinds = {"paths": "Paths", "destructive": "Destructive test", "lives": "Life data"}
+        self.add_choice(rows, "Kind", "kind", kinds, "Units read many times, read once, or only their lives")
         names = {"different": "Different units", "same": "The same unit"}
-        self.add_choice(rows, "Repeated names", "repeated_names", names, "A name that comes again at another stress")
+        self.add_choice(rows, "Same name", "repeated_names", names, "A name that comes again at another stress")
         self.add_choice(rows, "Status 1 means", "one_means", {"failed": "Failed", "working": "Still working"})
         self.roles, self.titles = Rows(), Rows()
         self.more = Text("For the other columns, click their letters in the table.", "muted", wrap=True)

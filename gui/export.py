@@ -34,7 +34,8 @@ class ExportDialog(QDialog):
         self.setWindowTitle("Export report")
         self._workspace = workspace
         self.previewer, self.writer = JobRunner(self), JobRunner(self)
-        self.form = DetailsForm(with_habits(workspace.document.details))
+        self._offered = with_habits(workspace.document.details)
+        self.form = DetailsForm(self._offered)
         self.pages = Pages()
         self.state, self.warnings, self.outcome = Message(), Message(), Message()
         self.pdf_button = Button("Save PDF…", self._choose_pdf, "primary")
@@ -66,7 +67,8 @@ class ExportDialog(QDialog):
             return
         self._pause.stop()
         self.previewer.close()
-        self._keep_details()
+        if self.form.details != self._offered:
+            self._keep_details()
         super().done(code)
 
     def _abandon(self) -> None:
@@ -131,6 +133,7 @@ class ExportDialog(QDialog):
     def _keep_details(self) -> None:
         self._workspace.document.change("Change the report's details", details=self.form.details)
         keep_habits(self.form.details)
+        self._offered = self.form.details
 
     def save_pdf(self, path: Path) -> None:
         self._save(path, lambda result, details, progress: report.write_pdf(result, details, path, progress))

@@ -50,7 +50,7 @@ class Field(QLineEdit):
         self.refusal = Message()
         self.needed = False  # while it is empty, the answer may be waiting for it
         self._on_edit = on_edit
-        self._shown = ""
+        self._shown = self._given = ""
         self.editingFinished.connect(self.commit)
 
     @property
@@ -65,7 +65,10 @@ class Field(QLineEdit):
         return str(value or "")
 
     def show_value(self, value: Any) -> None:
-        text = self.write(value)
+        self._given = text = self.write(value)
+        self._show(text)
+
+    def _show(self, text: str) -> None:
         if text != self._shown:
             self._shown = text
             self.setText(text)
@@ -88,6 +91,7 @@ class Field(QLineEdit):
         self.setText(self._shown)
         self.refusal.hide()
         self._on_edit(value)
+        self._show(self._given)  # what is in force, even if the edit changed nothing
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:

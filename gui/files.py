@@ -11,11 +11,11 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from core.errors import InputError
 from core.progress import Progress
-from core.settings import EVERY_MODE, PlanRequest, ReportDetails, Settings, StressLaw
 from gui.dialogs import DATA_PATTERNS, ask, choose_files, choose_target, present, tell
 from gui.document import Document, Guess
 from gui.edits import carried_over
 from gui.fields import commit_typing
+from gui.guesses import last_guess, remember_guess
 from gui.jobs import JobRunner
 from gui.libraries import load_libraries
 from gui.preferences import note_recent
@@ -28,11 +28,6 @@ if TYPE_CHECKING:
     from core.project import Project
 
 DATA_FILES = f"Data files ({DATA_PATTERNS})"
-FIRST_GUESS = Guess(
-    Settings(laws={"temperature_c": StressLaw("arrhenius")}, models={EVERY_MODE: "wiener"}),
-    PlanRequest(units=24, duration=2000.0, inspections=10, ranges={"temperature_c": (50.0, 100.0)}),
-    ReportDetails(),
-)
 
 
 class Files(QObject):
@@ -45,6 +40,7 @@ class Files(QObject):
         self.autosave = Autosave(document, self)
         self._document, self._window = document, window
         self.autosave.failed.connect(self.announced)
+        document.changed.connect(self._keep_guess)
 
     def when_safe(self, then: Callable[[], object]) -> None:
         """Go on once the present work is saved or let go. Ask this last, so that no edit made meanwhile is lost."""
@@ -98,7 +94,7 @@ class Files(QObject):
         )
 
     def plan_without_data(self) -> None:
-        self._read(lambda _: None, lambda _: self.when_safe(lambda: self._document.open(FIRST_GUESS, "Test plan")))
+        self._read(lambda _: None, lambda _: self.when_safe(lambda: self._document.open(last_guess(), "Test plan")))
 
     def close_work(self) -> None:
         self.when_safe(lambda: self._document.open(None))
@@ -149,15 +145,19 @@ class Files(QObject):
             otherwise()
             return
 
-        def leave(keep: bool) -> None:
-            keepsake.release() if keep else keepsake.drop()
+        def discard() -> None:
+            keepsake.drop()
+            self.offer_recovery(otherwise)
+
+        def postpone() -> None:
+            keepsake.release()
             otherwise()
 
         title, _, kept = keepsake.describe()
         answers = {
             "Recover it": lambda: self._recover(keepsake),
-            "Discard it": lambda: leave(keep=False),
-            "Ask me next time": lambda: leave(keep=True),
+            "Discard it": discard,
+            "Ask me next time": postpone,
         }
         question = f"Wearline did not close properly. It kept your unsaved work on “{title}” at {kept:%Y-%m-%d %H:%M}."
         ask(self._window, question, answers)
@@ -238,6 +238,10 @@ class Files(QObject):
                     self.when_safe(then)
 
         self.writer.start(write, written, self._complain, interrupt=False)
+
+    def _keep_guess(self) -> None:
+        if isinstance(self._document.work, Guess):
+            remember_guess(self._document.work)
 
     def _note(self, path: Path) -> None:
         note_recent(path)

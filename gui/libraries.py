@@ -1,6 +1,8 @@
 """The numerical and plotting libraries load in a job, behind a window that is already there."""
 
+import gc
 import threading
+from functools import cache
 
 from core.progress import Progress
 
@@ -11,8 +13,14 @@ def load_libraries(progress: Progress) -> None:
     """Every job that opens work begins with this, so that the window's own imports then cost nothing."""
     progress("Getting ready", None)
     with _one_at_a_time:
-        import core.presentation.sections
-        import core.project  # noqa: F401
-        import gui.export
-        import gui.wizard
-        import gui.workbench  # noqa: F401
+        _load()
+
+
+@cache
+def _load() -> None:
+    import core.presentation.sections  # noqa: F401
+    import gui.export
+    import gui.wizard
+    import gui.workbench  # noqa: F401
+
+    gc.freeze()  # modules are never garbage, and looking through them would stall the window

@@ -12,27 +12,15 @@ from core.errors import InputError
 from core.planning.results import PlanResult
 from core.presentation import Section
 from core.progress import Progress
-from core.settings import EVERY_MODE, LAWS, PlanRequest, Settings
-from core.study import TEMPERATURE_UNITS, Quantity, Study
+from core.settings import EVERY_MODE, PlanRequest, Settings
+from core.study import Quantity, Study
 from gui.analyst import Analyst
 from gui.document import Document, Guess
 from gui.edits import entry
+from gui.guesses import GUESSED_STRESSES, laws_for_guess
 from gui.jobs import JobRunner
 
-# What a test can be planned for when no file has named the stress.
-GUESSED_STRESSES = {
-    "temperature_c": Quantity("Temperature", "°C"),
-    "humidity_pct": Quantity("Humidity", "%"),
-    "voltage_v": Quantity("Voltage", "V"),
-    "current_ma": Quantity("Current", "mA"),
-    "stress": Quantity("Other stress"),
-}
-GUESSED_TIME = Quantity("Time", "h")
 USUAL_INSPECTIONS = 10
-
-
-def laws_for_guess(column: str) -> tuple[str, ...]:
-    return LAWS if GUESSED_STRESSES[column].unit in TEMPERATURE_UNITS else ("power", "exponential")
 
 
 @dataclass(frozen=True, eq=False)

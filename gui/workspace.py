@@ -14,7 +14,8 @@ from gui import edits
 from gui.analyst import Analyst
 from gui.dialogs import ask_text
 from gui.document import Document, Guess
-from gui.planner import GUESSED_TIME, Planner
+from gui.guesses import GUESSED_TIME
+from gui.planner import Planner
 
 NO_UNIT = -1
 _DRAGS = {"failure": "Move the threshold", "mission": "Move the mission", "option": "Move a level"}
@@ -65,8 +66,11 @@ class Workspace(QObject):
 
     @property
     def unit_name(self) -> str | None:
-        study = self.document.study
-        return study.unit_names[self.unit] if study and self.unit != NO_UNIT else None
+        return None if self.unit == NO_UNIT else self.name_of(self.unit)
+
+    def name_of(self, unit: int) -> str:
+        assert self.document.study is not None
+        return self.document.study.unit_names[unit]
 
     def select(self, unit: int) -> None:
         if unit != self.unit:

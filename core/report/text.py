@@ -28,12 +28,12 @@ def summary_text(result: Result) -> str:
             parts += [_table(_shortened(table)) for table in view.tables if not table.key.startswith("formula")]
         if any(mode.validation for mode in result.modes):
             parts += [_table(table) for table in section(result, "checks").tables if table.key.startswith("validation")]
-    return "\n\n".join([*parts, *_warnings(result.cautions)]) + "\n"
+    return "\n\n".join([*parts, *_warnings(result.cautions)])
 
 
 def plan_text(plan: PlanResult) -> str:
     parts = ["\n".join(map(_wrapped, plan_sentences(plan))), _table(plan_table(plan)), *_warnings(plan.cautions)]
-    return "\n\n".join(parts) + "\n"
+    return "\n\n".join(parts)
 
 
 def _warnings(cautions: tuple[Caution, ...]) -> list[str]:

@@ -7,8 +7,8 @@ from core.digits import counted
 from core.settings import StressLaw
 from gui.edits import with_entry
 from gui.fields import Choice, Item
+from gui.guesses import GUESSED_STRESSES, laws_for_guess
 from gui.panels.editor import Editor
-from gui.planner import GUESSED_STRESSES, laws_for_guess
 from gui.widgets import Button, Line, Text
 
 MOST_GUESSED_STRESSES = 2

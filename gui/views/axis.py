@@ -48,7 +48,7 @@ def _log_ticks(low: float, high: float, count: float) -> list[float]:
     return [tick for decade in decades for factor in factors if low <= (tick := decade + math.log10(factor)) <= high]
 
 
-def _tick_text(value: float) -> str:
+def tick_text(value: float) -> str:
     if value and not 1e-4 <= abs(value) < 1e7:
         mantissa, exponent = f"{value:.5e}".split("e")
         return f"{float(mantissa):g}e{int(exponent)}"
@@ -82,7 +82,7 @@ class AxisItem(pg.AxisItem):
     def ticks_between(self, low: float, high: float, pixels: float) -> list[float]:
         if not (math.isfinite(high - low) and high > low):
             return []
-        gap = 75 if self.orientation == "bottom" else 36
+        gap = 68 if self.orientation == "bottom" else 36
         if not self.axis.ticks:
             return (_log_ticks if self.axis.log else _even_ticks)(low, high, max(pixels / gap, 2.5))
         ticks: list[float] = []
@@ -99,4 +99,4 @@ class AxisItem(pg.AxisItem):
         if self.axis.ticks:
             texts = {float(to_view(value, self.axis)): text for value, text in self.axis.ticks}
             return [texts.get(value, "") for value in values]
-        return [_tick_text(from_view(value, self.axis)) for value in values]
+        return [tick_text(from_view(value, self.axis)) for value in values]

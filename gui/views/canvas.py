@@ -1,22 +1,30 @@
 """The axes and layers of one Figure, with dragging, zooming and picking."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRect, QSize, Qt, Signal
+from PySide6.QtGui import QHelpEvent, QWheelEvent
+from PySide6.QtWidgets import QToolTip
 
 from core.plots import Axis, Figure, Handle, Rule
 from gui.theme import colours, plot_colour
-from gui.views.axis import LABEL_GAP, AxisItem, from_view, to_view
+from gui.views.axis import LABEL_GAP, AxisItem, from_view, tick_text, to_view
 from gui.views.layers import Drawn
 from gui.views.picture import Picture
 from gui.views.rules import RuleItem
+from gui.widgets import tip
 
 PICK_PIXELS = 9
+
+
+def _to_a_pixel(value: float, neighbour: float) -> float:
+    """A round number, no finer than the step to the next pixel's value."""
+    return value if value == neighbour else round(value, -math.floor(math.log10(abs(neighbour - value))))
 
 
 class Canvas(pg.PlotWidget):
@@ -31,6 +39,7 @@ class Canvas(pg.PlotWidget):
         super().__init__(axisItems=self._axes, enableMenu=False)
         self._drawn: dict[object, Drawn] = {}  # by layer: layers compare by identity
         self._rules: dict[object, RuleItem] = {}
+        self.name_of: Callable[[int], str] | None = None
         self._zoomed = False
         self._held: Handle | None = None
         self._still = False
@@ -106,6 +115,26 @@ class Canvas(pg.PlotWidget):
             super().wheelEvent(event)
         else:
             event.ignore()  # the page scrolls
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent):
+            QToolTip.showText(event.globalPos(), tip(self.read_out(event.pos())), self, QRect(event.pos(), QSize(3, 3)))
+            return True
+        return bool(super().viewportEvent(event))
+
+    def read_out(self, pixel: QPoint) -> str:
+        """The unit under the pointer, and the values there."""
+        position = self.mapToScene(pixel)
+        if self.figure is None or not self._box.sceneBoundingRect().contains(position):
+            return ""
+        point, unit = self._box.mapSceneToView(position), self._unit_at(position)
+        lines = [f"Unit {self.name_of(unit)}"] if unit >= 0 and self.name_of else []
+        for axis, at, step in zip(
+            (self.figure.x, self.figure.y), point.toTuple(), self._box.viewPixelSize(), strict=True
+        ):
+            if not axis.ticks:  # on probability paper the coordinate is not what the axis says
+                lines.append(f"{axis.label}: {tick_text(_to_a_pixel(from_view(at, axis), from_view(at + step, axis)))}")
+        return "\n".join(lines)
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
@@ -188,9 +217,7 @@ class Canvas(pg.PlotWidget):
             handle.offset + handle.factor * from_view(item.value() + step, axis)
             for step in (0, self._box.viewPixelSize()[which])
         )
-        if value != neighbour:  # no finer than a pixel, so that the editor shows a round number
-            value = round(value, -math.floor(math.log10(abs(neighbour - value))))
-        self.dragged.emit(handle, value)
+        self.dragged.emit(handle, _to_a_pixel(value, neighbour))
 
     def _rule_dropped(self) -> None:
         self._held = None
@@ -202,7 +229,9 @@ class Canvas(pg.PlotWidget):
         if event.double():
             self.reset_zoom()
             return
-        point, projection = self._box.mapFromScene(event.scenePos()), self._picture.projection
-        hits = (drawn.nearest(point, projection) for drawn in self._drawn.values())
-        distance, unit = min(hits, default=(math.inf, -1))
-        self.unit_clicked.emit(unit if distance <= PICK_PIXELS else -1)
+        self.unit_clicked.emit(self._unit_at(event.scenePos()))
+
+    def _unit_at(self, position: QPointF) -> int:
+        point, projection = self._box.mapFromScene(position), self._picture.projection
+        distance, unit = min((drawn.nearest(point, projection) for drawn in self._drawn.values()), default=(0.0, -1))
+        return unit if distance <= PICK_PIXELS else -1

@@ -7,11 +7,11 @@ import numpy as np
 import pyqtgraph as pg
 from pyqtgraph.graphicsItems.ScatterPlotItem import renderSymbol
 from PySide6.QtCore import QLineF, QPointF, Qt
-from PySide6.QtGui import QBrush, QPainter, QPen
+from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
 from core.arrays import Floats, Ints
 from core.plots import MARKERS, Band, Colour, Dash, Figure, Line, Paths, Points
-from gui.theme import plot_colour
+from gui.theme import colours, plot_colour
 from gui.views.axis import to_view
 
 SYMBOLS = dict(zip(MARKERS, ("o", "s", "t1", "d", "t", "p", "star", "+"), strict=True))
@@ -49,8 +49,8 @@ def symbol(colour: Colour, marker: str = "auto") -> str:
     return SYMBOLS[MARKERS[colour % len(MARKERS)]] if isinstance(colour, int) else "o"
 
 
-def band_alpha(colour: Colour) -> float:
-    return 0.12 if colour == "answer" else 0.2
+def band_colour(colour: Colour) -> QColor:
+    return plot_colour(0, 0.22 if colours().dark else 0.15) if colour == "answer" else plot_colour(colour, 0.2)
 
 
 class Drawn:
@@ -100,7 +100,7 @@ class Drawn:
             return
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, len(x) < CROWDED)
         if isinstance(layer, Band):
-            painter.fillPath(pg.arrayToQPath(x, y), plot_colour(layer.colour, band_alpha(layer.colour)))
+            painter.fillPath(pg.arrayToQPath(x, y), band_colour(layer.colour))
         elif isinstance(layer, Line):
             stroke = pen(layer.colour, 2.4 if layer.bold else 1.5, layer.dash)
             painter.strokePath(pg.arrayToQPath(x, y, "finite"), stroke)

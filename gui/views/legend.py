@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from core.plots import Band, Colour, Dash, Layer, Line, Paths, Points
 from gui.theme import colours, plot_colour
-from gui.views.layers import band_alpha, pen, symbol
+from gui.views.layers import band_colour, pen, symbol
 
 SWATCH, GAP, MOST_ROWS = 24, 12, 4
 
@@ -87,7 +87,7 @@ class Legend(QWidget):
     @staticmethod
     def _paint_swatch(painter: QPainter, entry: Entry, left: int, middle: int) -> None:
         if entry.band:
-            painter.fillRect(left, middle - 5, 19, 10, plot_colour(entry.colour, band_alpha(entry.colour) * 1.3))
+            painter.fillRect(left, middle - 5, 19, 10, band_colour(entry.colour))
         if entry.dash:
             painter.setPen(pen(entry.colour, 1.8, entry.dash))
             painter.drawLine(left, middle, left + 19, middle)

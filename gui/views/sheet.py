@@ -26,6 +26,7 @@ def linked_plot(workspace: Workspace) -> PlotView:
     plot.canvas.dragged.connect(workspace.drag)
     plot.canvas.drag_ended.connect(workspace.document.end_drag)
     plot.canvas.unit_clicked.connect(workspace.select)
+    plot.canvas.name_of = workspace.name_of
     plot.levels_edited.connect(workspace.set_levels)
     return plot
 

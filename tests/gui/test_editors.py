@@ -64,6 +64,13 @@ def test_text_that_is_no_number_is_refused_beside_the_field(user):
     assert user.settings == QUICK and not user.analyst.stale
 
 
+def test_a_field_shows_what_is_in_force_after_an_edit_that_changes_nothing(user):
+    user.open(project())
+    user.click("Bounds")
+    user.type("Confidence", "0.9")
+    assert user.named("Confidence").text() == "90" and not user.document.modified
+
+
 def test_a_command_first_takes_what_is_still_being_typed(user):
     user.open(project())
     field = user.named("Mission")

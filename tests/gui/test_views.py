@@ -69,6 +69,8 @@ def test_a_click_on_a_path_selects_its_unit_everywhere(user):
     name = study.unit_names[study.unit[row]]
     user.click_plot(user.bench.view.cards["paths:"], 700, study.value[row] - 10)
     assert user.bench.selected.text() == f"Unit {name}"
+    canvas = user.bench.view.cards["paths:"].canvas
+    assert canvas.read_out(canvas.pixel_of(700, study.value[row] - 10)).startswith(f"Unit {name}\nTime (h): ")
     units = user.view("Units")
     assert units.table.table.rows[units.table.grid.currentIndex().row()][0] == name
     assert units.plot.title.text() == f"Unit {name}"

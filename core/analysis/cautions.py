@@ -33,7 +33,7 @@ def cautions_for(mode: ModeFit, result: ModeResult, departures: Departures | Non
             *_misfit(mode, result, departures),
             *_disagreement(mode, result),
             *_both_directions(mode),
-            *winner.model.cautions(winner.values, winner.sample),
+            *winner.model.cautions(winner.values, winner.sample, frozenset(winner.space.held)),
             *_weak(mode, result),
             *_extrapolation(mode, result, settings),
         ]

@@ -62,6 +62,7 @@ class Model(ABC):
     uses_hard_failures: ClassVar[bool] = False
     refit_count: int = 1000  # for calibrated bounds
     basis: str = READINGS  # what its likelihood is of: AICc compares only like with like
+    plannable: bool = True  # its likelihood says how much a test would tell
     lets_units_differ: bool = True  # else it is checked for unit spread
 
     def __init__(self, sample: Sample, target: Target, chosen: Chosen) -> None:
@@ -140,6 +141,10 @@ class Model(ABC):
     def likelihood(self, sample: Sample) -> Likelihood:
         """The log likelihood, with every constant. Sum what does not depend on the values before returning it."""
 
+    def stages(self, sample: Sample) -> list[tuple[list[str], Likelihood]]:
+        """For a fit in steps: the parameters that each step settles, and its part of the likelihood."""
+        return [([parameter.name for parameter in self.parameters], self.likelihood(sample))]
+
     def observation_count(self, sample: Sample) -> int:
         """The n of AICc."""
         return sample.y.shape[1]
@@ -187,7 +192,7 @@ class Model(ABC):
 
     # Telling
 
-    def cautions(self, p: Values, sample: Sample) -> list[Caution]:
+    def cautions(self, p: Values, sample: Sample, held: frozenset[str]) -> list[Caution]:
         return []
 
     def figures(self, scene: Scene) -> list[Figure]:

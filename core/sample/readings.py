@@ -46,6 +46,7 @@ class Sample:
     start_unknown: bool = False  # `start` is a mere stand-in, and only raw readings mean anything
     censored: Ints | None = None  # like y. +1: the true reading or life is above the one given. -1: below
     last_ok: Floats | None = None  # like y, for lives: NaN where the time is exact
+    inspected_at: Floats | None = None  # for the lives of a planned test: when its units will be looked at
     hard_failures: HardFailures | None = None
     quantity: Quantity = Quantity("Reading")
     time_quantity: Quantity = Quantity("Time")

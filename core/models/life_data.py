@@ -1,0 +1,96 @@
+"""Failure and survival times, and failures known only to lie between two inspections."""
+
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+from scipy.special import ndtri
+
+from core.arrays import Floats
+from core.errors import Caution
+from core.life.families import FAMILIES
+from core.models.options import Option
+from core.models.parameters import Values
+from core.models.parts.life_regression import LifeRegression, distribution_option, sigma_of
+from core.sample import Sample
+
+
+class LifeData(LifeRegression):
+    id = "life-data"
+    title = "Life data"
+    summary = "Times to failure, with units that still work and failures found at an inspection."
+    options: ClassVar[tuple[Option, ...]] = (distribution_option(tuple(FAMILIES), tuple(FAMILIES)),)
+    kind = "lives"
+
+    @classmethod
+    def obstacle(cls, sample: Sample) -> str | None:
+        reason = super().obstacle(sample)
+        if reason is None and sample.censored is not None and sample.censored.all():
+            return (
+                "No unit has failed, so there is no life to estimate. Check that the column of failures was read "
+                "the right way round (1 is failed), or test longer."
+            )
+        return reason
+
+    def lives(self, sample: Sample) -> Sample:
+        return sample
+
+    def simulate(self, p: Values, sample: Sample, rng: np.random.Generator, count: int) -> list[Sample]:
+        end = _ends(sample)
+        seen = self.cut_off(sample, self.draw_lives(p, sample.design.stress, rng, count), end)
+        looks = sample.inspected_at if sample.inspected_at is not None else _inspections(sample)
+        if looks is None:
+            return [seen]
+        after = np.searchsorted(looks, seen.y)
+        between = (seen.censored == 0) & (after < len(looks))
+        found_at = np.minimum(looks[np.minimum(after, len(looks) - 1)], end)
+        last_ok = np.where(between, np.r_[0, looks][after], np.nan)
+        return [replace(seen, y=np.where(between, found_at, seen.y), last_ok=last_ok)]
+
+    def residuals(self, p: Values, sample: Sample) -> Floats | None:
+        """Only of complete data: the failures of a censored test are no fair sample."""
+        if np.any(sample.censored) or sample.last_ok is None or not np.isnan(sample.last_ok).all():
+            return None
+        z = np.log(sample.y / self.scales(p, sample.design.stress)) / sigma_of(p)
+        return np.asarray(ndtri(np.exp(self.family.log_cdf(z))))[0]
+
+    def cautions(self, p: Values, sample: Sample, held: frozenset[str]) -> list[Caution]:
+        assert sample.censored is not None and sample.last_ok is not None
+        found, failed = super().cautions(p, sample, held), sample.censored[0] == 0
+        distinct = max(len(np.unique(sample.y[0, failed & (sample.design.level == each)])) for each in sample.design.used_levels)
+        if distinct <= 2 and not np.isnan(sample.last_ok[0, failed]).any():
+            text = (
+                "The inspections lie so far apart that the failures of each level fall in one or two intervals, "
+                "which hides how lives scatter. Inspect more often, or hold the shape at a known value."
+            )
+            found.append(Caution("weakly-identified", text))
+        return found
+
+
+def _ends(sample: Sample) -> Floats:
+    """When each unit would have left the test had it not failed: with the survivors of its level, else of any."""
+    time, level = sample.y[0], sample.design.level
+    if sample.censored is None:
+        return time
+    working = sample.censored[0] != 0
+    end = np.where(working, time, np.inf)
+    for each in sample.design.used_levels:
+        own = level == each
+        latest = time[own & working].max(initial=0) or time[working].max(initial=0)
+        end[own & ~working] = latest if latest >= time[own & ~working].max(initial=0) else np.inf
+    return end
+
+
+def _inspections(sample: Sample) -> Floats | None:
+    """Those that the data show, with the ones between at which nothing was found. None where times are exact."""
+    assert sample.censored is not None and sample.last_ok is not None
+    found = ~np.isnan(sample.last_ok[0])
+    if found.sum() <= (sample.censored == 0).sum() / 2:
+        return None
+    opens, closes = sample.last_ok[0, found], sample.y[0, found]
+    known = np.unique(np.r_[0, opens, closes, 3 * sample.y.max()])
+    width, looks = float(np.median(closes - opens)), []
+    for begin, end in zip(known[:-1], known[1:], strict=True):
+        unseen = not ((opens <= begin) & (closes >= end)).any()
+        looks.append(np.linspace(begin, end, 1 + (int(np.clip(round((end - begin) / width), 1, 200)) if unseen else 1))[1:])
+    return np.concatenate(looks)

@@ -1,0 +1,159 @@
+"""Lives whose logarithm has a location that is linear in x(s), and one scale: for real lives and pseudo-lives."""
+
+from abc import abstractmethod
+from dataclasses import replace
+
+import numpy as np
+
+from core.arrays import Floats
+from core.digits import counted
+from core.errors import Caution
+from core.life import Life
+from core.life.families import FAMILIES
+from core.models.ageing import regress
+from core.models.base import Likelihood, Model, Scene
+from core.models.options import Chosen, Option
+from core.models.parameters import Parameter, Values
+from core.models.parts.probability_paper import MOST_GROUPS, Group, probability_plot
+from core.plots import Figure
+from core.sample import Condition, Sample, Target
+
+FEW_FAILURES = 5
+
+
+def distribution_option(choices: tuple[str, ...], tried: tuple[str, ...]) -> Option:
+    return Option("distribution", "Distribution", "choice", "The distribution of life at one stress.", choices, tried)
+
+
+def scatter_parameters(distribution: str) -> list[Parameter]:
+    if distribution == "exponential":
+        return []
+    if distribution == "weibull":
+        return [Parameter("shape", "Weibull shape")]
+    return [Parameter("sigma", "Scale σ of ln(life)")]
+
+
+def sigma_of(p: Values) -> Floats:
+    """The scale of ln(life)."""
+    return 1 / p["shape"] if "shape" in p else p.get("sigma", np.ones_like(p["scale"]))
+
+
+class LifeRegression(Model):
+    def __init__(self, sample: Sample, target: Target, chosen: Chosen) -> None:
+        super().__init__(sample, target, chosen)
+        self.distribution = chosen["distribution"]
+        self.family = FAMILIES[self.distribution]
+
+    @abstractmethod
+    def lives(self, sample: Sample) -> Sample:
+        """The sample as failure and survival times."""
+
+    @property
+    def formula(self) -> str:
+        sigma = {"weibull": "z / shape", "exponential": "z"}.get(self.distribution, "σ·z")
+        noise = {"lognormal": "normal", "loglogistic": "logistic"}.get(self.distribution, "smallest extreme value")
+        return f"ln(life) = ln(scale) − ln(AF) + {sigma}\nz is standard {noise}"
+
+    def own_parameters(self) -> list[Parameter]:
+        meaning = "63% fail" if self.family is FAMILIES["weibull"] else "half fail"
+        scale = Parameter(
+            "scale",
+            f"Scale in use (the time by which {meaning})",
+            to_use=lambda p, log_af: np.log(self.ageing.time_scale) - log_af,
+        )
+        return [scale, *scatter_parameters(self.distribution)]
+
+    def starts(self, sample: Sample) -> list[dict[str, float]]:
+        lives = self.lives(sample)
+        assert lives.censored is not None
+        failed, log_time = lives.censored[0] == 0, np.log(lives.y[0] / self.ageing.time_scale)
+        # A unit that still works counts as one that fails somewhat later.
+        guessed, offsets = log_time + ~failed, self.ageing.offsets(lives.design.stress)
+        coefficients = self.ageing.rough_coefficients(-regress(guessed, [offsets], np.ones(len(failed)))[1:])
+        centred = guessed + offsets @ np.array(list(coefficients.values()))
+        sigma = max(float(centred.std()), 0.02)
+        return [
+            coefficients | {"scale": float(np.exp(centred.mean() + each / 2)), "sigma": each, "shape": 1 / each}
+            for each in (sigma, max(2 * sigma, 1.0))
+        ]
+
+    def scales(self, p: Values, stress: Floats) -> Floats:
+        return self.ageing.time_scale * p["scale"] * np.exp(-self.ageing.log_af(p, stress))
+
+    def likelihood(self, sample: Sample) -> Likelihood:
+        lives, family = self.lives(sample), self.family
+        assert lives.censored is not None and lives.last_ok is not None
+        log_time, working, found = np.log(lives.y), lives.censored != 0, ~np.isnan(lives.last_ok)
+        log_ok = np.log(lives.last_ok)
+
+        def log_likelihood(p: Values) -> Floats:
+            location, sigma = np.log(self.scales(p, lives.design.stress)), sigma_of(p)
+            z = (log_time - location) / sigma
+            terms = family.log_density(z) - np.log(sigma) - log_time
+            if working.any():
+                terms = np.where(working, family.log_survival(z), terms)
+            if found.any():
+                before = (log_ok - location) / sigma
+                # The difference is taken in whichever tail keeps its digits.
+                large = np.where(before > 0, family.log_survival(before), family.log_cdf(z))
+                small = np.where(before > 0, family.log_survival(z), family.log_cdf(before))
+                terms = np.where(found, large + np.log(-np.expm1(small - large)), terms)
+            return terms.sum(1)
+
+        return log_likelihood
+
+    def observation_count(self, sample: Sample) -> int:
+        return sample.design.unit_count
+
+    def informative_units(self, sample: Sample) -> int:
+        return int((self.lives(sample).censored == 0).sum())
+
+    def life(self, p: Values, condition: Condition, target: Target) -> Life:
+        return self.family.life(self.ageing.time_scale * p["scale"] * np.exp(-self.log_af(p, condition)), sigma_of(p))
+
+    def draw_lives(self, p: Values, stress: Floats, rng: np.random.Generator, count: int) -> Floats:
+        return self.scales(p, stress) * np.exp(sigma_of(p) * self.family.quantile(rng.random((count, len(stress)))))
+
+    @staticmethod
+    def cut_off(lives: Sample, time: Floats, end: Floats | float) -> Sample:
+        """These lives as a test that stops at `end` sees them."""
+        exact = np.full(time.shape, np.nan)
+        return replace(lives, y=np.minimum(time, end), censored=(time > end).astype(int), last_ok=exact)
+
+    def cautions(self, p: Values, sample: Sample, held: frozenset[str]) -> list[Caution]:
+        lives, found = self.lives(sample), []
+        assert lives.censored is not None
+        failed = lives.censored[0] == 0
+        if failed.sum() < FEW_FAILURES:
+            text = (
+                f"The life rests on only {counted(int(failed.sum()), 'failure')}, which say little of how lives "
+                "scatter. Test longer or with more units, or hold the shape at a known value."
+            )
+            found.append(Caution("few-failures", text))
+        estimated = sum(self.ageing.covariates[index].coefficient is None for index in self.ageing.names)
+        levels = len(np.unique(lives.design.level[failed]))
+        if levels <= estimated:
+            text = (
+                f"Units failed at only {counted(levels, 'stress level')}, so the data do not show how fast life grows "
+                "as the stress falls. Give a known coefficient, or test until units fail at another level."
+            )
+            found.append(Caution("few-failures", text))
+        return found
+
+    def figures(self, scene: Scene) -> list[Figure]:
+        lives, p = self.lives(scene.sample), scene.values
+        assert lives.censored is not None and lives.last_ok is not None
+        design, groups = lives.design, []
+        time = np.where(np.isnan(lives.last_ok[0]), lives.y[0], (lives.last_ok[0] + lives.y[0]) / 2)
+        for level in design.used_levels[:MOST_GROUPS]:
+            own, scale = design.level == level, float(self.scales(p, lives.levels[level][None])[0, 0])
+            name = lives.level_name(level) or "Units"
+            groups.append(Group(name, int(level), scale, time[own], lives.censored[0, own] == 0, lives.ids[own]))
+        if self.ageing.names:
+            in_use = self.life(p, scene.use, scene.target).typical[0, 0] / scene.use.duty
+            groups.append(Group("In use", "answer", float(in_use)))
+        caption = "Points that follow their lines bear the distribution out; the lines are parallel by assumption."
+        if not np.isnan(lives.last_ok).all():
+            caption += " A failure found at an inspection is drawn midway since the one before."
+        sigma, label = float(sigma_of(p)[0, 0]), lives.time_quantity.label
+        return [probability_plot("probability", "Probability plot", self.family, sigma, groups, label, caption)]

@@ -1,0 +1,49 @@
+"""Lives on probability paper, where a distribution of the family is a straight line."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Floats, Ints, Mask
+from core.life.families import Family
+from core.life.observed import plotting_positions
+from core.plots import Axis, Colour, Figure, Layer, Line, Points
+
+_TICKS = (0.1, 1, 5, 10, 25, 50, 75, 90, 99)
+_MOST_POINTS = 300
+MOST_GROUPS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """One fitted line, with the lives that it was fitted to, if any."""
+
+    label: str
+    colour: Colour
+    scale: float
+    time: Floats | None = None
+    failed: Mask | None = None
+    units: Ints | None = None
+
+
+def probability_plot(
+    key: str, title: str, family: Family, sigma: float, groups: Sequence[Group], time_label: str, caption: str
+) -> Figure:
+    ends = family.quantile(np.array([0.005, 0.995]))
+    layers: list[Layer] = []
+    for group in groups:
+        has_lives = group.time is not None
+        if np.isfinite(group.scale) and group.scale > 0:
+            label = "" if has_lives else group.label
+            layers.append(Line(group.scale * np.exp(sigma * ends), ends, group.colour, label, bold=not has_lives))
+        if group.time is not None and group.failed is not None and group.units is not None:
+            order, fraction = plotting_positions(group.time, group.failed)
+            shown = np.unique(np.linspace(0, len(order) - 1, min(len(order), _MOST_POINTS)).astype(int))
+            height = family.quantile(fraction[shown])
+            layers.append(
+                Points(group.time[order[shown]], height, group.colour, group.label, unit=group.units[order[shown]])
+            )
+    ticks = tuple((float(family.quantile(np.array(percent / 100))), f"{percent:g}") for percent in _TICKS)
+    paper = Axis(f"Failed (%), on {family.title} paper", span=(ends[0] - 0.3, ends[1] + 0.3), ticks=ticks[1:])
+    return Figure(key, title, Axis(time_label, log=True), paper, tuple(layers), caption)

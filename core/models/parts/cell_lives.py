@@ -1,0 +1,46 @@
+"""Lives in many cells that share one shape and have a scale each, by maximum likelihood, for a whole batch."""
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from core.arrays import Floats, Mask
+
+
+def fit_cells(log_time: Floats, failed: Mask, weight: Floats, member: Floats, weibull: bool) -> tuple[Floats, Floats]:
+    """ln of each cell's scale, NaN where nothing failed; and σ of ln(life), (batch, 1).
+
+    The first three are (batch, lives); `member` is (lives, cells), with a 1 for each life's cell. In the terms of
+    z = slope·ln t − offset the likelihood is concave, and Newton's step has a closed form.
+    """
+    failures = (weight * failed) @ member
+    weight = weight * ((failures > 0) @ member.T)
+    centre = (weight * log_time) @ member / np.maximum(weight @ member, 1e-300)
+    x = np.where(weight > 0, log_time - centre @ member.T, 0)
+    total = failures.sum(1, keepdims=True)
+    slope = 1 / np.maximum(np.sqrt((weight * x**2).sum(1, keepdims=True) / weight.sum(1, keepdims=True)), 1e-3)
+    offset = np.zeros(failures.shape)
+    for _ in range(40):
+        if weibull:
+            offset = np.log(np.maximum((weight * np.exp(slope * x)) @ member, 1e-300) / np.maximum(failures, 1e-300))
+        pull, stiffness = (weight * each for each in _derivatives(slope * x - offset @ member.T, failed, weibull))
+        own, shared, push = np.maximum(stiffness @ member, 1e-300), (stiffness * x) @ member, pull @ member
+        rise = total / slope + ((pull * x).sum(1) - (shared * push / own).sum(1))[:, None]
+        curve = total / slope**2 + ((stiffness * x**2).sum(1) - (shared**2 / own).sum(1))[:, None]
+        step = np.clip(rise / curve, -0.6 * slope, slope)
+        move = np.clip((shared * step - push) / own, -3, 3)
+        slope, offset = slope + step, offset + move
+        settled = (np.abs(step) < 1e-7 * slope) & (np.abs(move).max(1, keepdims=True) < 1e-6)
+        if (settled | np.isnan(step)).all():
+            break
+    return np.where(failures > 0, centre + offset / slope, np.nan), np.where(settled, 1 / slope, np.nan)
+
+
+def _derivatives(z: Floats, failed: Mask, weibull: bool) -> tuple[Floats, Floats]:
+    """The first derivative of each life's log likelihood in z, and minus the second."""
+    if weibull:
+        hazard = np.exp(z)
+        return failed - hazard, hazard
+    pull, stiffness, late = -z, np.ones(z.shape), z[~failed]
+    hazard = np.exp(-(late**2) / 2 - log_ndtr(-late)) / np.sqrt(2 * np.pi)
+    pull[~failed], stiffness[~failed] = -hazard, hazard * (hazard - late)
+    return pull, stiffness

@@ -1,0 +1,280 @@
+"""Feng's method: stricter thresholds turn paths into lives, whose scale is carried on to the real threshold."""
+
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from core.arrays import Floats, Ints
+from core.digits import counted, listed, plain, with_unit
+from core.errors import Caution, InputError
+from core.life import Life
+from core.life.families import FAMILIES
+from core.models.ageing import Ageing
+from core.models.base import Likelihood, Model, Scene
+from core.models.options import Chosen, Option
+from core.models.parameters import Estimates, Parameter, Space, Values
+from core.models.parts.by_units import Misses, estimate_by_units
+from core.models.parts.cell_lives import fit_cells
+from core.models.parts.life_regression import distribution_option, scatter_parameters, sigma_of
+from core.models.parts.probability_paper import MOST_GROUPS, Group, probability_plot
+from core.models.parts.tightened_levels import Levels, refusal
+from core.plots import Axis, Figure, Handle, Layer, Line, Points, Rule
+from core.progress import Progress, silent
+from core.sample import Condition, Sample, Target
+
+_RELATIONS = {
+    "power": "ln η = ln η0 − ln AF + c·ln(distance)",
+    "log-linear": "ln η = ln η0 − ln AF + c·distance",
+    "linear": "η = η0·(1 + Σ b·stress + c·distance), with stress and distance taken from their tested centres",
+}
+_MOST_MARKS = 600
+
+
+class TightenedThreshold(Model):
+    id = "tightened-threshold"
+    title = "Tightened thresholds"
+    summary = "Stricter thresholds turn paths that never fail into lives (Feng)."
+    options: ClassVar[tuple[Option, ...]] = (
+        Option("thresholds", "Thresholds", "numbers", "Two or more, stricter than the real one and in the same terms."),
+        distribution_option(("weibull", "lognormal"), ("weibull",)),
+        Option(
+            "relation",
+            "Relation",
+            "choice",
+            "How the scale of life depends on threshold and stress. The paper's is linear.",
+            tuple(_RELATIONS),
+            ("power",),
+        ),
+        Option(
+            "censoring",
+            "Censoring",
+            "choice",
+            "keep: a unit that does not cross counts as lasting that long. drop: it is left out, as in the paper.",
+            ("keep", "drop"),
+            ("keep",),
+        ),
+    )
+    needs_steady_stress = True
+    depends_on_threshold = True
+    plannable = False
+    basis = "the crossing times"
+
+    def __init__(self, sample: Sample, target: Target, chosen: Chosen) -> None:
+        super().__init__(sample, target, chosen)
+        design = sample.design
+        self.levels = Levels.of(chosen.get("thresholds"), sample, target)
+        self.chosen["thresholds"] = self.levels.values
+        self.family, self.relation = FAMILIES[chosen["distribution"]], chosen["relation"]
+        self.real_distance, self.middle = target.mean_distance, float(self.levels.distances.mean())
+        self.tested, self.place = design.levels[design.used_levels], np.searchsorted(design.used_levels, design.unit_level)
+        estimated = [i for i in self.ageing.names if design.covariates[i].coefficient is None]
+        # The linear relation has slopes of its own in place of the stress laws.
+        self.slopes = {i: f"slope_{design.covariates[i].column}" for i in estimated if not design.covariates[i].is_group}
+        self.slopes = self.slopes if self.relation == "linear" else {}
+        lawful = tuple(replace(item, inert=True) if i in self.slopes else item for i, item in enumerate(design.covariates))
+        self.ageing = Ageing(replace(design, covariates=lawful))
+        self.crossed = self.levels.crossed(sample, chosen["censoring"] == "keep")
+        self.log_scales, self.sigma = self._cells(sample, np.ones((1, design.unit_count)))
+        self._check_determined([i for i in estimated if not design.covariates[i].is_group])
+
+    def _check_determined(self, estimated: list[int]) -> None:
+        threshold, level = np.nonzero(np.isfinite(self.log_scales[0]))
+        columns = np.c_[np.ones(len(level)), self.levels.distances[threshold], self.tested[level][:, estimated]]
+        if len(level) < columns.shape[1] or np.linalg.matrix_rank(columns / np.abs(columns).max(0)) < columns.shape[1]:
+            unreached = [plain(value) for i, value in enumerate(self.levels.values) if i not in threshold]
+            seen = f"No unit reaches the tightened threshold {listed(unreached)}" if unreached else "Too few levels cross"
+            raise refusal(f"{seen}, so life cannot be related to threshold and stress. Give stricter thresholds.")
+        if not np.isfinite(self.sigma[0, 0]):
+            raise refusal("Too few units cross to show how lives scatter. Give stricter thresholds, or add units.")
+
+    def _cells(self, sample: Sample, weight: Floats) -> tuple[Floats, Floats]:
+        """ln η as (batch, thresholds, levels), and σ."""
+        crossed, design = self.levels.crossed(sample, self.chosen["censoring"] == "keep"), sample.design
+        member = np.kron(np.eye(len(self.levels.values)), design.unit_level[:, None] == design.used_levels)
+        flat = (each.reshape(len(weight), -1) for each in (crossed.time, crossed.failed, crossed.counts * weight[:, None]))
+        time, failed, weights = flat
+        log_scales, sigma = fit_cells(np.log(time), failed, weights, member, self.family is FAMILIES["weibull"])
+        return log_scales.reshape(len(weight), len(self.levels.values), -1), sigma
+
+    @property
+    def formula(self) -> str:
+        return f"the time to each threshold is {self.family.title}, with one shape and a scale η\n{_RELATIONS[self.relation]}"
+
+    def own_parameters(self) -> list[Parameter]:
+        def to_use(p: Values, log_af: Floats) -> Floats:
+            centre = self._log_ratio(p, self.tested.mean(0)[None], np.array(self.real_distance))
+            return centre - log_af + np.log(self.ageing.time_scale)
+
+        power = self.relation == "power"
+        return [
+            Parameter("scale", "Scale η in use, at the real threshold", to_use=to_use),
+            *scatter_parameters(self.chosen["distribution"]),
+            Parameter("threshold_coefficient", "c: how η grows with the distance", "linear", 1 if power else 1 / self.middle),
+            *(
+                Parameter(name, "b: how η changes with the stress", "linear", 1 / float(np.ptp(self.tested[:, index])))
+                for index, name in self.slopes.items()
+            ),
+        ]
+
+    def _relative(self, p: Values, stress: Floats, distance: Floats) -> Floats:
+        """η over η0, apart from the stress laws. The last axis of `distance` goes with the rows of `stress`."""
+        c = p["threshold_coefficient"]
+        if self.relation != "linear":
+            return np.exp(c * (np.log(distance / self.middle) if self.relation == "power" else distance - self.middle))
+        moved = sum(p[name] * (stress[:, i] - self.tested[:, i].mean()) for i, name in self.slopes.items())
+        return 1 + moved + c * (distance - self.middle)
+
+    def _log_ratio(self, p: Values, stress: Floats, distance: Floats) -> Floats:
+        return np.log(self._relative(p, stress, distance)) - self.ageing.log_af(p, stress)
+
+    def scales(self, p: Values, stress: Floats, distance: Floats) -> Floats:
+        lawful = self.ageing.time_scale * p["scale"] * np.exp(-self.ageing.log_af(p, stress))
+        return lawful * self._relative(p, stress, distance)
+
+    def log_af(self, p: Values, condition: Condition) -> Floats:
+        distance = np.array(self.real_distance)
+        centre = self._log_ratio(p, self.tested.mean(0)[None], distance)
+        return centre + np.log(np.exp(-self._log_ratio(p, condition.stress, distance)) @ condition.shares)[:, None]
+
+    def starts(self, sample: Sample) -> list[dict[str, float]]:
+        sigma = float(self.sigma[0, 0])
+        values = {"scale": float(np.exp(np.nanmean(self.log_scales))) / self.ageing.time_scale}
+        values |= {"shape": 1 / sigma, "sigma": sigma, "threshold_coefficient": 0.0}
+        coefficients = self.ageing.rough_coefficients(np.zeros(len(self.ageing.names)))
+        return [values | coefficients | dict.fromkeys(self.slopes.values(), 0.0)]
+
+    def likelihood(self, sample: Sample) -> Likelihood:
+        raise TypeError("One unit's crossings are not independent, so the method has no likelihood.")
+
+    def observation_count(self, sample: Sample) -> int:
+        return int(self.crossed.counts.sum())
+
+    def estimate(self, sample: Sample, space: Space, start: Floats, progress: Progress = silent) -> Estimates:
+        return estimate_by_units(self, sample, space, start, progress)
+
+    def misses(self, sample: Sample, weight: Floats, space: Space) -> Misses:
+        log_scales, sigma = self._cells(sample, weight)
+        stress = np.tile(sample.levels[sample.design.used_levels], (len(self.levels.values), 1))
+        distance = np.repeat(self.levels.distances, log_scales.shape[2])
+        scales, usual = np.exp(log_scales.reshape(len(weight), -1)), np.exp(np.nanmean(self.log_scales))
+
+        def misses(p: Values, rows: Ints) -> Floats:
+            fitted, seen = self.scales(p, stress, distance), scales[rows]
+            gaps = (seen - fitted) / usual if self.relation == "linear" else np.log(seen / fitted)
+            return np.hstack([np.where(np.isnan(seen), 0, gaps), np.log(sigma_of(p) / sigma[rows])])
+
+        return misses
+
+    def life(self, p: Values, condition: Condition, target: Target) -> Life:
+        scales = self.scales(p, condition.stress, np.array(self.real_distance))
+        if len(scales) == 1 and not (scales > 0).all():
+            raise InputError(
+                "The linear relation gives a scale of life that is not above zero at this stress and threshold. "
+                "Choose the power relation.",
+                "options:relation",
+                "--set relation=power",
+            )
+        scale = 1 / (1 / np.where(scales > 0, scales, np.nan) @ condition.shares)
+        return self.family.life(scale[:, None], sigma_of(p))
+
+    def _likeness(self) -> float:
+        """The correlation of one unit's lives at two thresholds, in normal scores."""
+        crossed, used = self.crossed, self.crossed.failed[0, 0] & self.crossed.failed[0, -1]
+        z = (np.log(crossed.time[0]) - self.log_scales[0][:, self.place]) / self.sigma[0, 0]
+        scores = ndtri(np.exp(self.family.log_cdf(z[:, used])))
+        if used.sum() < 4:
+            return 0.9
+        return float(np.clip(np.nan_to_num(1 - np.var(np.diff(scores, axis=0)) / 2, nan=0.9), 0.3, 0.999))
+
+    def simulate(self, p: Values, sample: Sample, rng: np.random.Generator, count: int) -> list[Sample]:
+        """Paths through correlated lives at each threshold, which go on by the relation before, between and after."""
+        design, levels, likeness = sample.design, self.levels.distances, self._likeness()
+        shared, own = (rng.standard_normal((count, design.unit_count, size)) for size in (1, len(levels)))
+        luck = sigma_of(p)[0, 0] * self.family.quantile(ndtr(np.sqrt(likeness) * shared + np.sqrt(1 - likeness) * own))
+        knots = np.unique(np.r_[levels, levels[0] * np.array([0.1, 0.3, 0.6]), levels[-1] * np.array([1.3, 2, 4])])
+        blend = np.array([np.interp(knots, levels, row) for row in np.eye(len(levels))])
+        scales = np.stack([self.scales(p, design.unit_stress, np.array(knot))[0] for knot in knots], 1)
+        passed = np.sort(np.maximum(scales, 1e-6 * scales.max()) * np.exp(luck @ blend), 2)
+        passed = np.insert(passed, 0, 0, axis=2)[:, design.unit]
+        reached = np.clip((design.time[:, None] - passed[..., :-1]) / np.maximum(np.diff(passed), 1e-300), 0, 1)
+        return [replace(sample, y=reached @ np.diff(knots, prepend=0) - self.levels.head_starts(sample)[design.unit])]
+
+    def cautions(self, p: Values, sample: Sample, held: frozenset[str]) -> list[Caution]:
+        found = []
+        if empty := int(np.isnan(self.log_scales).sum()):
+            text = (
+                f"No unit crossed in {empty} of the {self.log_scales.size} combinations of level and threshold, which "
+                "are left out. That loses the longest lives: give stricter thresholds."
+            )
+            found.append(Caution("few-failures", text))
+        if dropped := int((self.levels.crossed(sample, True).counts & ~self.crossed.counts).any(1).sum()):
+            text = (
+                f"{counted(dropped, 'unit')} did not cross every threshold, and such units are dropped there. They are "
+                "the best ones, so the lives look shorter and more alike than they are. Keep them as censored."
+            )
+            found.append(Caution("dropped-units", text))
+        return found
+
+    def path_marks(self, scene: Scene, mode: str) -> list[Layer]:
+        values, layers = self.levels.values, []
+        for index, value in enumerate(values):
+            handle = Handle("option", mode, index, "thresholds", values)
+            layers.append(Rule("y", value, plain(value, 4), "muted", "dot", handle))
+        threshold, unit = (each[:_MOST_MARKS] for each in np.nonzero(self.crossed.failed[0]))
+        time, height = self.crossed.time[0, threshold, unit], np.array(values)[threshold]
+        return [*layers, Points(time, height, "answer", "Crossings", "open", scene.sample.ids[unit])]
+
+    def figures(self, scene: Scene) -> list[Figure]:
+        sample, crossed, figures = scene.sample, self.crossed, []
+        unit = sample.quantity.unit if scene.target.is_level else sample.y_quantity.unit
+        used = sample.design.used_levels[:MOST_GROUPS]
+        for index, value in enumerate(self.levels.values):
+            groups = []
+            for place, level in enumerate(used):
+                own = crossed.counts[0, index] & (sample.design.unit_level == level)
+                lives = crossed.time[0, index, own], crossed.failed[0, index, own], sample.ids[own]
+                scale = float(np.exp(self.log_scales[0, index, place]))
+                groups.append(Group(sample.level_name(level) or "Units", int(level), scale, *lives))
+            title, sigma = f"Lives at {with_unit(plain(value, 4), unit)}", float(self.sigma[0, 0])
+            figures.append(
+                probability_plot(f"paper{index}", title, self.family, sigma, groups, sample.time_quantity.label, "")
+            )
+        return [*figures, self._against_threshold(scene, used), *self._against_stress(scene, unit)]
+
+    def _scale_axis(self, sample: Sample) -> Axis:
+        return Axis(replace(sample.time_quantity, name="Scale η").label, log=self.relation != "linear")
+
+    def _against_threshold(self, scene: Scene, used: Ints) -> Figure:
+        sample, target, p = scene.sample, scene.target, scene.values
+        distance = np.linspace(self.levels.distances[0], self.real_distance, 40)
+        across = target.mean_start + target.sign * distance if target.is_level else distance
+        layers: list[Layer] = [Rule("x", target.value, "Real threshold")]
+        for place, level in enumerate(used):
+            seen, name = np.exp(self.log_scales[0, :, place]), sample.level_name(level) or "Units"
+            layers.append(Line(across, self.scales(p, sample.levels[level][None], distance)[0], int(level)))
+            layers.append(Points(np.array(self.levels.values)[seen > 0], seen[seen > 0], int(level), name))
+        rates = sum(share / self.scales(p, row[None], distance)[0] for row, share in zip(scene.use.stress, scene.use.shares, strict=True))
+        layers += [Line(across, 1 / rates / scene.use.duty, label="In use", bold=True)] * (len(used) > 1)
+        quantity = sample.quantity if target.is_level else sample.y_quantity
+        axes = Axis(f"Threshold: {quantity.label}"), self._scale_axis(sample)
+        return Figure("scale-threshold", "Scale against threshold", *axes, tuple(layers))
+
+    def _against_stress(self, scene: Scene, unit: str) -> list[Figure]:
+        figures, in_use = [], scene.use.stress[np.argmax(scene.use.shares)]
+        for index, covariate in enumerate(scene.sample.covariates):
+            if np.ptp(self.tested[:, index]) == 0:
+                continue
+            across = np.linspace(*np.quantile(np.r_[self.tested[:, index], in_use[index]], [0, 1]), 40)
+            stress = np.tile(in_use, (len(across), 1))
+            stress[:, index] = across
+            real = self.scales(scene.values, stress, np.array(self.real_distance))[0]
+            layers: list[Layer] = [Rule("x", in_use[index], "Use", "muted"), Line(across, real, label="Real threshold", bold=True)]
+            for row, (value, distance) in enumerate(zip(self.levels.values, self.levels.distances, strict=True)):
+                seen, name = np.exp(self.log_scales[0, row]), with_unit(plain(value, 4), unit)
+                layers.append(Line(across, self.scales(scene.values, stress, distance)[0], row))
+                layers.append(Points(self.tested[seen > 0, index], seen[seen > 0], row, name))
+            axes = Axis(covariate.quantity.label), self._scale_axis(scene.sample)
+            figures.append(Figure(f"scale-stress{index}", f"Scale against {covariate.quantity.name}", *axes, tuple(layers)))
+        return figures

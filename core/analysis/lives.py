@@ -142,10 +142,19 @@ def causes_of(modes: Sequence[ModeFit], whole: Life, time: Floats, horizon: floa
     if len(modes) == 1 and alone[0].hazards is None:
         return ()
     fine = np.unique(np.r_[np.linspace(0, time[-1], 600), time, horizon or 0])
-    parts: list[tuple[str, str, Life]] = []
+    parts: list[tuple[str, str, Life, Life]] = []  # each cause as it would act alone, and as it does among the rest
     for mode, life in zip(modes, alone, strict=True):
-        model = mode.choice.winner.model.id
-        parts += [(name or mode.prepared.name or "degradation", model, part) for name, part in _split(life).items()]
+        winner = mode.choice.winner
+        crossing = winner.model.crossing_life(winner.values, mode.use, fine_target(mode.target))
+        parts += [
+            (
+                name or mode.prepared.name or "degradation",
+                winner.model.id,
+                part if name else crossing.switched_on(mode.use.duty),
+                part,
+            )
+            for name, part in _split(life).items()
+        ]
     with np.errstate(all="ignore"):
         hazards = np.array([np.minimum(-np.log1p(-part.failed_by(fine)[0]), 40) for *_, part in parts])
         rises = np.maximum(np.diff(hazards, prepend=0), 0)
@@ -156,12 +165,12 @@ def causes_of(modes: Sequence[ModeFit], whole: Life, time: Floats, horizon: floa
         Cause(
             name,
             model,
-            number(part.quantiles([0.1])[0, 0]),
+            number(by_itself.quantiles([0.1])[0, 0]),
             None if horizon is None else number(share[np.searchsorted(fine, horizon)]),
-            np.exp(-hazard[at]),
+            1 - by_itself.failed_by(time)[0],
             share[at],
         )
-        for (name, model, part), hazard, share in zip(parts, hazards, shares, strict=True)
+        for (name, model, by_itself, _), share in zip(parts, shares, strict=True)
     )
 
 

@@ -65,7 +65,9 @@ def _plan(flags: Namespace, progress: Progress) -> str:
 
 def _project(flags: Namespace, progress: Progress) -> Project:
     """What the files hold, with the flags laid over it."""
-    profile = read_profile(flags.profile, Recipe(temperature_unit=flags.recipe_temperature_unit)) if flags.profile else ()
+    profile = (
+        read_profile(flags.profile, Recipe(temperature_unit=flags.recipe_temperature_unit)) if flags.profile else ()
+    )
     if any(map(is_project, flags.files)):
         project = _saved_project(flags, progress)
     else:

@@ -2,10 +2,32 @@
 
 from core.errors import InputError
 from core.models.base import Model
+from core.models.destructive import Destructive
+from core.models.gamma import Gamma
+from core.models.inverse_gaussian import InverseGaussian
+from core.models.joint import Joint
+from core.models.life_data import LifeData
+from core.models.path import Path
+from core.models.physics_of_failure import PhysicsOfFailure
+from core.models.pseudo_failure import PseudoFailure
+from core.models.stress_lifetime import StressLifetime
+from core.models.tightened_threshold import TightenedThreshold
 from core.models.wiener import Wiener
 
 # The quick ones first, since `auto` shows its first answer from them. A tie in AICc goes to the earlier one.
-MODELS: tuple[type[Model], ...] = (Wiener,)
+MODELS: tuple[type[Model], ...] = (
+    Wiener,
+    Gamma,
+    InverseGaussian,
+    StressLifetime,
+    PhysicsOfFailure,
+    Joint,
+    Path,
+    PseudoFailure,
+    TightenedThreshold,
+    Destructive,
+    LifeData,
+)
 
 
 def model_named(name: str) -> type[Model]:

@@ -45,7 +45,12 @@ class Destructive(Model):
     summary = "Each unit is read once, since the measurement destroys it."
     options: ClassVar[tuple[Option, ...]] = (
         Option(
-            "scale", "Scale", "choice", "The scale on which the readings scatter evenly.", tuple(_SCALES), tuple(_SCALES)
+            "scale",
+            "Scale",
+            "choice",
+            "The scale on which the readings scatter evenly.",
+            tuple(_SCALES),
+            tuple(_SCALES),
         ),
         replace(TIME_EXPONENT, tried=(1.0, 0.5, "fit")),
     )

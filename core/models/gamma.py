@@ -24,7 +24,9 @@ class Gamma(RisingProcess):
     @property
     def formula(self) -> str:
         lines = [f"Δy ~ Gamma(shape α·Δτ^q, rate {'z_i' if self.has_spread else 'z'}),  z = α / ν"]
-        lines += ["z_i is gamma-distributed, with mean z and a coefficient of variation of unit_spread"] * self.has_spread
+        lines += [
+            "z_i is gamma-distributed, with mean z and a coefficient of variation of unit_spread"
+        ] * self.has_spread
         return "\n".join([*lines, "τ = ∫AF dt"])
 
     def own_parameters(self) -> list[Parameter]:
@@ -93,7 +95,9 @@ class Gamma(RisingProcess):
         design = sample.design
         exposure = self.clocks(p, design)[0]
         known = self._own_rate(p, design.previous(exposure), design.previous(sample.y))
-        return -ndtri(np.clip(self._rises_by(p["shape"] * design.steps(exposure), sample.steps, *known), 1e-15, 1 - 1e-15))[0]
+        return -ndtri(
+            np.clip(self._rises_by(p["shape"] * design.steps(exposure), sample.steps, *known), 1e-15, 1 - 1e-15)
+        )[0]
 
     def forecast(self, p: Values, sample: Sample, distance: Floats) -> Forecast:
         design, now = sample.design, sample.y[:, sample.design.last]

@@ -47,7 +47,9 @@ class InverseGaussian(RisingProcess):
         def log_likelihood(p: Values) -> Floats:
             exposure, clock = self.clock_steps(p, cells)
             shape, mean = p["shape"] * clock**2, p["drift"] * exposure
-            total = constant + (sizes * np.log(shape) - shape * (rises / mean**2 - 2 * sizes / mean + inverses)).sum(1) / 2
+            total = (
+                constant + (sizes * np.log(shape) - shape * (rises / mean**2 - 2 * sizes / mean + inverses)).sum(1) / 2
+            )
             if not self.has_spread:
                 return total
             # The log density is quadratic in ν/ν_i.

@@ -39,7 +39,7 @@ class LifeData(LifeRegression):
         end = _ends(sample)
         seen = self.cut_off(sample, self.draw_lives(p, sample.design.stress, rng, count), end)
         looks = sample.inspected_at if sample.inspected_at is not None else _inspections(sample)
-        if looks is None:
+        if looks is None or not len(looks):
             return [seen]
         after = np.searchsorted(looks, seen.y)
         between = (seen.censored == 0) & (after < len(looks))
@@ -57,7 +57,9 @@ class LifeData(LifeRegression):
     def cautions(self, p: Values, sample: Sample, held: frozenset[str]) -> list[Caution]:
         assert sample.censored is not None and sample.last_ok is not None
         found, failed = super().cautions(p, sample, held), sample.censored[0] == 0
-        distinct = max(len(np.unique(sample.y[0, failed & (sample.design.level == each)])) for each in sample.design.used_levels)
+        distinct = max(
+            len(np.unique(sample.y[0, failed & (sample.design.level == each)])) for each in sample.design.used_levels
+        )
         if distinct <= 2 and not np.isnan(sample.last_ok[0, failed]).any():
             text = (
                 "The inspections lie so far apart that the failures of each level fall in one or two intervals, "
@@ -92,5 +94,7 @@ def _inspections(sample: Sample) -> Floats | None:
     width, looks = float(np.median(closes - opens)), []
     for begin, end in zip(known[:-1], known[1:], strict=True):
         unseen = not ((opens <= begin) & (closes >= end)).any()
-        looks.append(np.linspace(begin, end, 1 + (int(np.clip(round((end - begin) / width), 1, 200)) if unseen else 1))[1:])
+        looks.append(
+            np.linspace(begin, end, 1 + (int(np.clip(round((end - begin) / width), 1, 200)) if unseen else 1))[1:]
+        )
     return np.concatenate(looks)

@@ -58,7 +58,9 @@ class Path(Model):
         drift = Parameter("drift", "Rate ν at the start, in use", to_use=self.ageing.per_exposure)
         if self.is_crack:
             return [drift, Parameter("exponent", "Mean of m", "linear")]
-        return [drift, Parameter("rate", "Rate of bending r, in use", to_use=self.ageing.per_exposure)][: self.shape.effects]
+        return [drift, Parameter("rate", "Rate of bending r, in use", to_use=self.ageing.per_exposure)][
+            : self.shape.effects
+        ]
 
     def own_parameters(self) -> list[Parameter]:
         size, second = self.rough["unit_spread"], "m" if self.is_crack else "ln r"
@@ -101,10 +103,16 @@ class Path(Model):
     def _look_at(self, sample: Sample) -> dict[str, float]:
         """One curve through all readings, and how far each unit's own multiple of it lies from 1."""
         design, seen = sample.design, self._seen(sample)
-        trend = self.ageing.rough_trend(replace(sample, y=seen), "fit" if self.shape.effects == 2 else self.time_exponent)
+        trend = self.ageing.rough_trend(
+            replace(sample, y=seen), "fit" if self.shape.effects == 2 else self.time_exponent
+        )
         exponent = [Parameter("time_exponent", "")] * (self.time_exponent == "fit")
-        space = Space((*self._curve_parameters(), *exponent, *self.ageing.parameters), self.constants, lambda p: p["drift"])
-        known = {name: trend[name] for i, name in self.ageing.names.items() if sample.covariates[i].coefficient is not None}
+        space = Space(
+            (*self._curve_parameters(), *exponent, *self.ageing.parameters), self.constants, lambda p: p["drift"]
+        )
+        known = {
+            name: trend[name] for i, name in self.ageing.names.items() if sample.covariates[i].coefficient is not None
+        }
         space = replace(space, held=known)
         cohorts = design.cohorts
         mean = cohorts.cell_sum(seen) / cohorts.sizes
@@ -166,7 +174,9 @@ class Path(Model):
         second = np.hypot(wide.b, wide.c) + 1e-300
         needed = self.shape.needed(np.asarray(level)[..., None], wide.mean2 + second * STRIP_EDGES, age[..., None])
         lead = wide.mean1 + wide.a * wide.b / second * STRIP_EDGES - needed
-        return mean_normal_cdf(np.clip(lead / np.hypot(wide.a * np.where(second > 1e-200, wide.c / second, 1), least), -1e6, 1e6))
+        return mean_normal_cdf(
+            np.clip(lead / np.hypot(wide.a * np.where(second > 1e-200, wide.c / second, 1), least), -1e6, 1e6)
+        )
 
     def life(self, p: Values, condition: Condition, target: Target) -> Life:
         levels, weights = target.mixture()
@@ -215,7 +225,10 @@ class Path(Model):
         design, evidence = sample.design, self._evidence(p, sample, self._seen(sample))
         prior, known = evidence.effects, evidence.peak().spread
         own = Effects(
-            *prior.at(known.mean1, known.mean2), prior.a * known.a, prior.b * known.a + prior.c * known.b, prior.c * known.c
+            *prior.at(known.mean1, known.mean2),
+            prior.a * known.a,
+            prior.b * known.a + prior.c * known.b,
+            prior.c * known.c,
         ).widened()
         level = self._in_curve_terms(distance[design.unit], sample)[design.last, None]
 

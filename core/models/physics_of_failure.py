@@ -101,7 +101,9 @@ class PhysicsOfFailure(Model):
 
     def _coldness(self, stress: Floats) -> Floats:
         """1/kT of each row."""
-        return np.zeros(len(stress)) if self.heat is None else -self.ageing.covariates[self.heat].x(stress[:, self.heat])
+        return (
+            np.zeros(len(stress)) if self.heat is None else -self.ageing.covariates[self.heat].x(stress[:, self.heat])
+        )
 
     def _median(self, p: Values, log_af: Floats, time: Floats | float) -> Floats:
         """Of ln y."""
@@ -130,7 +132,12 @@ class PhysicsOfFailure(Model):
         level = log_y[design.first] - self._opening(as_values(trend | _UNIT_VALUES), design)[0][0]
         spread = max(float(level.std()), 0.01) * (0.7 if self.spread == "both" else 1)
         energy = spread / self.usual_coldness / trend["time_exponent"]
-        own = {"drift": float(np.exp(level.mean())), "lambda": wander, "material_spread": spread, "energy_spread": energy}
+        own = {
+            "drift": float(np.exp(level.mean())),
+            "lambda": wander,
+            "material_spread": spread,
+            "energy_spread": energy,
+        }
         return [trend | own]
 
     def likelihood(self, sample: Sample) -> Likelihood:
@@ -239,8 +246,12 @@ class PhysicsOfFailure(Model):
         )
         caption = "The simulation is a check on the computed curve: the two should lie together."
         return [
-            Figure("simulated", "Monte Carlo paths in use", across, up, (paths, Rule("y", target.mean_distance, "Failure"))),
-            Figure("monte-carlo", "Monte Carlo failure curve", across, Axis("Failed (%)", span=(0, 100)), curves, caption),
+            Figure(
+                "simulated", "Monte Carlo paths in use", across, up, (paths, Rule("y", target.mean_distance, "Failure"))
+            ),
+            Figure(
+                "monte-carlo", "Monte Carlo failure curve", across, Axis("Failed (%)", span=(0, 100)), curves, caption
+            ),
         ]
 
 

@@ -116,7 +116,9 @@ class PseudoFailure(LifeRegression):
         unknown = np.isnan(curves.b) | (design.counts + sample.start_measured < self.shape.size)
         end = np.where(np.isinf(time), last_look, np.inf)
         if "censor_at" in self.chosen:
-            end = np.where(unknown & np.isinf(time), np.minimum(last_look, self.chosen["censor_at"]), self.chosen["censor_at"])
+            end = np.where(
+                unknown & np.isinf(time), np.minimum(last_look, self.chosen["censor_at"]), self.chosen["censor_at"]
+            )
         one_row_each = replace(design.take(design.last), stress=design.unit_stress)
         return self.cut_off(replace(sample, kind="lives", design=one_row_each, hard_failures=None), time[None], end)
 

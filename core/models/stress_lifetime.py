@@ -184,7 +184,9 @@ class StressLifetime(Process):
         across, y = Axis(sample.time_quantity.label), sample.y_quantity
         squared = f"Variance ({y.unit})²" if y.unit else "Variance"
         return [
-            Figure("means", "Mean against time", across, Axis(y.label), tuple(means), "The lines are the fitted means."),
+            Figure(
+                "means", "Mean against time", across, Axis(y.label), tuple(means), "The lines are the fitted means."
+            ),
             Figure("variances", "Variance against time", across, Axis(squared), tuple(variances)),
         ]
 

@@ -68,12 +68,19 @@ class TightenedThreshold(Model):
         self.chosen["thresholds"] = self.levels.values
         self.family, self.relation = FAMILIES[chosen["distribution"]], chosen["relation"]
         self.real_distance, self.middle = target.mean_distance, float(self.levels.distances.mean())
-        self.tested, self.place = design.levels[design.used_levels], np.searchsorted(design.used_levels, design.unit_level)
+        self.tested, self.place = (
+            design.levels[design.used_levels],
+            np.searchsorted(design.used_levels, design.unit_level),
+        )
         estimated = [i for i in self.ageing.names if design.covariates[i].coefficient is None]
         # The linear relation has slopes of its own in place of the stress laws.
-        self.slopes = {i: f"slope_{design.covariates[i].column}" for i in estimated if not design.covariates[i].is_group}
+        self.slopes = {
+            i: f"slope_{design.covariates[i].column}" for i in estimated if not design.covariates[i].is_group
+        }
         self.slopes = self.slopes if self.relation == "linear" else {}
-        lawful = tuple(replace(item, inert=True) if i in self.slopes else item for i, item in enumerate(design.covariates))
+        lawful = tuple(
+            replace(item, inert=True) if i in self.slopes else item for i, item in enumerate(design.covariates)
+        )
         self.ageing = Ageing(replace(design, covariates=lawful))
         self.crossed = self.levels.crossed(sample, chosen["censoring"] == "keep")
         self.log_scales, self.sigma = self._cells(sample, np.ones((1, design.unit_count)))
@@ -84,7 +91,9 @@ class TightenedThreshold(Model):
         columns = np.c_[np.ones(len(level)), self.levels.distances[threshold], self.tested[level][:, estimated]]
         if len(level) < columns.shape[1] or np.linalg.matrix_rank(columns / np.abs(columns).max(0)) < columns.shape[1]:
             unreached = [plain(value) for i, value in enumerate(self.levels.values) if i not in threshold]
-            seen = f"No unit reaches the tightened threshold {listed(unreached)}" if unreached else "Too few levels cross"
+            seen = (
+                f"No unit reaches the tightened threshold {listed(unreached)}" if unreached else "Too few levels cross"
+            )
             raise refusal(f"{seen}, so life cannot be related to threshold and stress. Give stricter thresholds.")
         if not np.isfinite(self.sigma[0, 0]):
             raise refusal("Too few units cross to show how lives scatter. Give stricter thresholds, or add units.")
@@ -93,7 +102,9 @@ class TightenedThreshold(Model):
         """ln η as (batch, thresholds, levels), and σ."""
         crossed, design = self.levels.crossed(sample, self.chosen["censoring"] == "keep"), sample.design
         member = np.kron(np.eye(len(self.levels.values)), design.unit_level[:, None] == design.used_levels)
-        flat = (each.reshape(len(weight), -1) for each in (crossed.time, crossed.failed, crossed.counts * weight[:, None]))
+        flat = (
+            each.reshape(len(weight), -1) for each in (crossed.time, crossed.failed, crossed.counts * weight[:, None])
+        )
         time, failed, weights = flat
         log_scales, sigma = fit_cells(np.log(time), failed, weights, member, self.family is FAMILIES["weibull"])
         return log_scales.reshape(len(weight), len(self.levels.values), -1), sigma
@@ -111,7 +122,9 @@ class TightenedThreshold(Model):
         return [
             Parameter("scale", "Scale η in use, at the real threshold", to_use=to_use),
             *scatter_parameters(self.chosen["distribution"]),
-            Parameter("threshold_coefficient", "c: how η grows with the distance", "linear", 1 if power else 1 / self.middle),
+            Parameter(
+                "threshold_coefficient", "c: how η grows with the distance", "linear", 1 if power else 1 / self.middle
+            ),
             *(
                 Parameter(name, "b: how η changes with the stress", "linear", 1 / float(np.ptp(self.tested[:, index])))
                 for index, name in self.slopes.items()
@@ -255,7 +268,10 @@ class TightenedThreshold(Model):
             seen, name = np.exp(self.log_scales[0, :, place]), sample.level_name(level) or "Units"
             layers.append(Line(across, self.scales(p, sample.levels[level][None], distance)[0], int(level)))
             layers.append(Points(np.array(self.levels.values)[seen > 0], seen[seen > 0], int(level), name))
-        rates = sum(share / self.scales(p, row[None], distance)[0] for row, share in zip(scene.use.stress, scene.use.shares, strict=True))
+        rates = sum(
+            share / self.scales(p, row[None], distance)[0]
+            for row, share in zip(scene.use.stress, scene.use.shares, strict=True)
+        )
         layers += [Line(across, 1 / rates / scene.use.duty, label="In use", bold=True)] * (len(used) > 1)
         quantity = sample.quantity if target.is_level else sample.y_quantity
         axes = Axis(f"Threshold: {quantity.label}"), self._scale_axis(sample)
@@ -270,11 +286,16 @@ class TightenedThreshold(Model):
             stress = np.tile(in_use, (len(across), 1))
             stress[:, index] = across
             real = self.scales(scene.values, stress, np.array(self.real_distance))[0]
-            layers: list[Layer] = [Rule("x", in_use[index], "Use", "muted"), Line(across, real, label="Real threshold", bold=True)]
+            layers: list[Layer] = [
+                Rule("x", in_use[index], "Use", "muted"),
+                Line(across, real, label="Real threshold", bold=True),
+            ]
             for row, (value, distance) in enumerate(zip(self.levels.values, self.levels.distances, strict=True)):
                 seen, name = np.exp(self.log_scales[0, row]), with_unit(plain(value, 4), unit)
                 layers.append(Line(across, self.scales(scene.values, stress, distance)[0], row))
                 layers.append(Points(self.tested[seen > 0, index], seen[seen > 0], row, name))
             axes = Axis(covariate.quantity.label), self._scale_axis(scene.sample)
-            figures.append(Figure(f"scale-stress{index}", f"Scale against {covariate.quantity.name}", *axes, tuple(layers)))
+            figures.append(
+                Figure(f"scale-stress{index}", f"Scale against {covariate.quantity.name}", *axes, tuple(layers))
+            )
         return figures

@@ -27,7 +27,9 @@ class Summarising(Protocol):
         """`weight` is (batch, units): how much each unit counts."""
 
 
-def estimate_by_units(method: Summarising, sample: Sample, space: Space, start: Floats, progress: Progress) -> Estimates:
+def estimate_by_units(
+    method: Summarising, sample: Sample, space: Space, start: Floats, progress: Progress
+) -> Estimates:
     design = sample.design
     count = min(design.unit_count, _MOST_GROUPS)
     group = np.argsort(np.argsort(design.unit_level, kind="stable")) % count

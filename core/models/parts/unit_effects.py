@@ -86,8 +86,18 @@ class Evidence:
             new1, new2 = (h22 * slope1 - h12 * slope2) / determinant, (h11 * slope2 - h12 * slope1) / determinant
             gained = cost <= best.cost + 1e-11 * cost
             found = Peak(at1, at2, h11, h12, h22, cost)
-            best = found if gained.all() else Peak(*(np.where(gained, *pair) for pair in zip(vars(found).values(), vars(best).values(), strict=True)))
-            reach = 1.0 if self.shape.is_linear else np.maximum(1, np.abs(effects.a * new1) + np.abs(effects.b * new1 + effects.c * new2))
+            best = (
+                found
+                if gained.all()
+                else Peak(
+                    *(np.where(gained, *pair) for pair in zip(vars(found).values(), vars(best).values(), strict=True))
+                )
+            )
+            reach = (
+                1.0
+                if self.shape.is_linear
+                else np.maximum(1, np.abs(effects.a * new1) + np.abs(effects.b * new1 + effects.c * new2))
+            )
             step1, step2 = np.where(gained, new1 / reach, step1 / 3), np.where(gained, new2 / reach, step2 / 3)
             if not (best.h11 * step1**2 + 2 * best.h12 * step1 * step2 + best.h22 * step2**2 > 1e-8).any():
                 break

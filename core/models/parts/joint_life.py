@@ -1,0 +1,100 @@
+"""The life of a unit that fails by crossing the threshold or by a hard failure, whichever comes first."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Floats
+from core.life import Life
+from core.life.passage import first_passage
+from core.models.parameters import Values
+from core.models.parts.hazard import Hazard
+from core.models.parts.killed_diffusion import OFFSETS, Diffusion, hard_hazards
+from core.sample import Target
+
+# Each offset stands for the stretch of time around it; the first, for all time before it too.
+_EDGES = np.r_[(OFFSETS[1:] + OFFSETS[:-1]) / 2, OFFSETS[-1] + (OFFSETS[-1] - OFFSETS[-2]) / 2]
+_SEARCH = np.linspace(-18, 6, 49)
+
+
+@dataclass(frozen=True, eq=False)
+class JointLife:
+    p: Values
+    hazards: Sequence[Hazard]
+    path_at: Callable[[Floats], Diffusion]  # of times (batch, any)
+    crossing: Life
+    target: Target
+    exact: bool
+
+    def life(self) -> Life:
+        anchor = self._rough_median()
+        time, edges = (anchor * np.exp(each / self.p["time_exponent"]) for each in (OFFSETS, _EDGES))
+        total, own = self._exact(time, edges) if self.exact else self._on_mean_path(time, edges)
+
+        def read(table: Floats, at: Floats) -> Floats:
+            return _log_interpolate(table, self.p["time_exponent"] * np.log(at / anchor))
+
+        def cdf(at: Floats) -> Floats:
+            crossed = self.crossing.failed_by(at)
+            return crossed - (1 - crossed) * np.expm1(-read(total, at))
+
+        def hazards(at: Floats) -> dict[str, Floats]:
+            hard = {hazard.name: read(table, at) for hazard, table in zip(self.hazards, own, strict=True)}
+            rest = read(total, at) - sum(hard.values()) - np.log1p(-self.crossing.failed_by(at))
+            return {"": np.maximum(rest, 0), **hard}
+
+        return Life(cdf, anchor, hazards)
+
+    def _spans(self, hazard: Hazard, edges: Floats) -> Floats:
+        return np.diff(hazard.clock(self.p, edges), prepend=0)
+
+    def _rough_median(self) -> Floats:
+        """Smooth in the parameters, since the grid that is laid around it must be."""
+        time = self.crossing.typical * np.exp(_SEARCH / self.p["time_exponent"])
+        path = self.path_at(time)
+        reach = path.mean + np.sqrt(path.wander + path.spread) / 2
+        y = np.minimum(reach, self.target.mean_distance)
+        pressure = (reach / self.target.mean_distance) ** 4 + sum(
+            np.cumsum(hazard.g(self.p, y) * self._spans(hazard, time), 1) for hazard in self.hazards
+        )
+        still_working = np.exp(-np.minimum(pressure, 50)).sum(1, keepdims=True)
+        return time[:, :1] * np.exp(still_working * (_SEARCH[1] - _SEARCH[0]) / self.p["time_exponent"])
+
+    def _on_mean_path(self, time: Floats, edges: Floats) -> tuple[Floats, Floats]:
+        """Two Gauss points in each stretch, and sixteen stretches in the first."""
+        early = edges[:, :1] * np.exp(np.linspace(-12, 0, 17)[:-1] / self.p["time_exponent"])
+        bounds, tables = np.hstack([early, edges]), []
+        for hazard in self.hazards:
+            m, spans, clock = self.p[hazard.names[2]], self._spans(hazard, bounds), hazard.clock(self.p, bounds)
+            nodes = (hazard.time_scale * (clock - share * spans) ** (1 / m) for share in (0.2113249, 0.7886751))
+            met = sum(hazard.g(self.p, self.path_at(each).mean) for each in nodes) * spans / 2
+            tables.append(np.cumsum(met, 1)[:, early.shape[1] :])
+        return np.sum(tables, 0), np.array(tables)
+
+    def _exact(self, time: Floats, edges: Floats) -> tuple[Floats, Floats]:
+        path, at_edges = self.path_at(time), self.path_at(edges)
+        doses = [
+            lambda y, width, hazard=hazard: hazard.g(self.p, y, width) * self._spans(hazard, edges)[..., None]
+            for hazard in self.hazards
+        ]
+        distances, weights = self.target.coarse(3).mixture()
+        parts = [hard_hazards(path, distance, doses) for distance in distances]
+        if len(parts) == 1:
+            return parts[0]
+        failed = first_passage(at_edges.mean, at_edges.wander, at_edges.spread, distances[:, None, None])
+        left = weights[:, None, None] * np.maximum(1 - failed, 1e-9)
+        totals, own = np.array([part[0] for part in parts]), np.array([part[1] for part in parts])
+        least = totals.min(0)
+        ratio = (left * np.expm1(least - totals)).sum(0) / left.sum(0)
+        return least - np.log1p(ratio), (left[:, None] * own).sum(0) / left.sum(0)
+
+
+def _log_interpolate(table: Floats, offset: Floats) -> Floats:
+    """A cumulative hazard is nearly a power of time, so it is joined and carried on by straight lines in logs."""
+    logs = np.log(np.clip(table, 1e-300, 1e100))
+    offset = np.broadcast_to(offset, (len(table), offset.shape[1]))
+    index = np.clip(np.searchsorted(_EDGES, np.nan_to_num(offset)) - 1, 0, len(_EDGES) - 2)
+    low, high = np.take_along_axis(logs, index, 1), np.take_along_axis(logs, index + 1, 1)
+    slope = np.maximum(high - low, 0) / (_EDGES[index + 1] - _EDGES[index])
+    return np.exp(np.minimum(low + slope * (offset - _EDGES[index]), 300))

@@ -1,0 +1,166 @@
+"""Guessed parameters in the place of a pilot test."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from core.acceleration import THERMAL_LAWS
+from core.analysis.editors import model_entry
+from core.analysis.forms import ModelEntry
+from core.digits import listed
+from core.errors import InputError
+from core.importing.stresses import readable
+from core.importing.vocabulary import term_of
+from core.inference.fitted import Fitted, space_of
+from core.models import MODELS, model_named
+from core.models.base import Model
+from core.planning.samples import planned_sample
+from core.planning.search import grid
+from core.sample import Condition, Design, HardFailures, Sample, Target
+from core.sample.stresses import check_stresses, covariates_of, use_condition
+from core.settings import AUTO, EVERY_MODE, Failure, PlanRequest, Settings
+from core.study import TEMPERATURE_UNITS, Quantity, find_name
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """What a plan takes to be true of one characteristic."""
+
+    name: str
+    fitted: Fitted
+    target: Target
+    use: Condition
+
+
+def plannable_models() -> tuple[ModelEntry, ...]:
+    return tuple(model_entry(model) for model in MODELS if model.plannable)
+
+
+def guess_form(settings: Settings, request: PlanRequest) -> tuple[tuple[str, str], ...]:
+    """The name and label of each parameter that needs a guess. It works while other settings are missing or wrong."""
+    harmless = replace(request, duration=1.0, ranges=dict.fromkeys(request.ranges, (1.0, 2.0)))
+    try:
+        model, *_ = next(_candidates(replace(settings, failures={EVERY_MODE: Failure("change", 1.0)}), harmless))
+    except InputError:
+        return ()
+    return tuple((item.name, item.label) for item in model.parameters if item.name in _unknown(model))
+
+
+def guessed_basis(settings: Settings, request: PlanRequest) -> Basis:
+    """The model, and the options left out, are those whose parameters are the ones guessed."""
+    model, sample, target = min(
+        _candidates(settings, request), key=lambda candidate: len(_unknown(candidate[0]) ^ set(settings.fixed))
+    )
+    if missing := [item.name for item in model.parameters if item.name in _unknown(model) - set(settings.fixed)]:
+        raise InputError(
+            f"With no pilot data, a plan needs a guess of every parameter. Give {listed(missing, 9)} "
+            f"for the model “{model.description}”.",
+            f"fixed:{missing[0]}",
+            "--fix",
+        )
+    use = use_condition(sample.covariates, sample.levels, settings)
+    # The model scales itself to a sample, so it is made anew on one that the guesses could have given.
+    with np.errstate(all="ignore"):
+        likely = model.simulate(_fitted(model, sample, use, settings).values, sample, np.random.default_rng(0), 1)[0]
+        try:
+            model = type(model)(likely, target, model.chosen)
+        except (InputError, np.linalg.LinAlgError):
+            likely = sample
+    shown = replace(likely, last_ok=None) if likely.kind == "lives" else likely
+    return Basis("", _fitted(model, shown, use, settings), target, use)
+
+
+def _fitted(model: Model, sample: Sample, use: Condition, settings: Settings) -> Fitted:
+    guessed, free = space_of(model, use, settings.fixed), space_of(model, use, {})
+    point = free.point(guessed.values(np.zeros((1, 0))))[0]
+    return Fitted(model, sample, free, point, np.zeros((len(point), len(point))), None)
+
+
+def _unknown(model: Model) -> set[str]:
+    known = {
+        name for index, name in model.ageing.names.items() if model.ageing.covariates[index].coefficient is not None
+    }
+    return {parameter.name for parameter in model.parameters} - known
+
+
+def _candidates(settings: Settings, request: PlanRequest) -> Iterator[tuple[Model, Sample, Target]]:
+    """Simplest first."""
+    wanted, typed = settings.models.get(EVERY_MODE, AUTO), settings.options.get(EVERY_MODE, {})
+    families = [model for model in MODELS if model.plannable] if wanted == AUTO else [model_named(wanted)]
+    refusals, any_found = [], False
+    for family in families:
+        options = {option.name: option for option in family.options}
+        try:
+            if unknown := typed.keys() - options.keys():
+                raise InputError(f"{family.title} has no option {listed(sorted(unknown))}.", "options", "--set")
+            sample, target = _stand_in(family, settings, request)
+            given = {name: options[name].parse(text) for name, text in typed.items()}
+            for chosen in family.option_sets(sample, target, given, False):
+                try:
+                    with np.errstate(all="ignore"):
+                        model = family(sample, target, chosen)
+                except InputError as error:
+                    refusals.append(error)
+                    continue
+                any_found = True
+                yield model, sample, target
+        except InputError as error:
+            refusals.append(error)
+    if not any_found:
+        raise refusals[0]
+
+
+def _stand_in(family: type[Model], settings: Settings, request: PlanRequest) -> tuple[Sample, Target]:
+    """Made-up readings that rise towards failure, only so that a model can be set up."""
+    failure = settings.failures.get(EVERY_MODE)
+    if family.kind != "lives" and (failure is None or not failure.value):
+        message = "Say what counts as failure: a level of the reading, or a change from the start."
+        raise InputError(message, "failures", "--threshold or --change")
+    failure = None if failure is None or family.kind == "lives" else failure
+    percent = failure is not None and failure.kind == "percent" and family.kind == "paths"
+    start = settings.initials.get(EVERY_MODE, 100.0 if percent else 0.0)
+    if family.kind == "destructive":
+        start = settings.fixed.get("intercept", 1.0)
+        start = {"log": np.exp, "sqrt": np.square}.get(settings.options.get(EVERY_MODE, {}).get("scale", ""), float)(
+            start
+        )
+    falls = failure is not None and failure.kind == "level" and failure.value < start
+    sign = -1 if settings.directions.get(EVERY_MODE, "down" if falls else "up") == "down" else 1
+    failure = failure if failure is None or failure.kind == "level" else Failure(failure.kind, abs(failure.value))
+    target = Target.of(failure, sign, np.array([start]))
+    if target.mean_distance <= 0:
+        message = f"The units would start at {start:g}, at or beyond the threshold. Give their initial value."
+        raise InputError(message, "failures", "--initial")
+
+    levels = grid(np.array(list(request.ranges.values()), float).reshape(-1, 2), 3)
+    quantities = {column: _quantity(column, settings) for column in request.ranges}
+    covariates = covariates_of(quantities, levels, settings, settings.fixed)
+    # A guessed coefficient is still to be estimated by the test, if the test varies its stress.
+    varied = covariates_of(quantities, levels, settings, {})
+    covariates = tuple(held if free.inert else free for held, free in zip(covariates, varied, strict=True))
+    times, units = request.duration * np.arange(1, 6) / 5, np.full(len(levels), 24)
+    design = Design.regular(covariates, levels, units, times)
+    check_stresses(design)
+    origin = np.array([start * (family.kind == "paths")])
+    like = Sample(
+        family.kind, design, design.time[None], np.zeros(1, int), origin, np.ones(1, bool), sign, percent,
+        time_quantity=Quantity("Time", "h"),
+    )  # fmt: skip
+    sample = planned_sample(like, levels, units, times)
+    design, jitter = sample.design, np.random.default_rng(0).uniform(0.95, 1.05, len(sample.design.time))
+    if family.kind == "lives":
+        return replace(sample, y=design.time[None] * jitter), target
+    reach = target.mean_distance if family.kind == "paths" else abs(start) / 2 or 1.0
+    y = reach * (design.time / request.duration * jitter + (jitter - 1) / 9) + sign * (start - origin)
+    ends = design.time[design.last], np.zeros(design.unit_count, int), design.stress[design.last]
+    hard = HardFailures(("hard failure",), *ends) if family.uses_hard_failures else None
+    return replace(sample, y=y[None], hard_failures=hard), target
+
+
+def _quantity(column: str, settings: Settings) -> Quantity:
+    """With no file, a stress is known by its name alone. A temperature with no unit is in °C."""
+    term, law = term_of(column), settings.laws.get(find_name(column, settings.laws) or "")
+    if term.meaning == "temperature" or term.unit in TEMPERATURE_UNITS or (law and law.law in THERMAL_LAWS):
+        return Quantity("Temperature", term.unit if term.unit in TEMPERATURE_UNITS else "°C")
+    return Quantity(readable(term.name), term.unit)

@@ -1,0 +1,78 @@
+"""What one unit at each stress would tell of the parameters, and the precision that a plan's units add up to."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.inference.fitted import Fitted
+from core.models.parts.stepwise import axes_of
+from core.optimize import derivatives
+from core.planning.samples import planned_sample
+from core.progress import Progress
+
+_READINGS = 8000  # simulated at each stress
+
+
+@dataclass(frozen=True, eq=False)
+class Information:
+    """For each stress, (parameters, parameters). The two are one unless a model is fitted in steps."""
+
+    bread: Floats  # how the estimating equations move with the parameters
+    meat: Floats  # their variance
+
+    def joined(self, more: "Information") -> "Information":
+        return Information(np.concatenate([self.bread, more.bread]), np.concatenate([self.meat, more.meat]))
+
+    def variance(self, gradient: Floats, counts: Floats | Ints) -> Floats:
+        """Of the estimate of a quantity with this gradient, for each row of `counts` (plans, stresses)."""
+        bread, meat = np.tensordot(counts, self.bread, 1), np.tensordot(counts, self.meat, 1)
+        # A parameter that the test cannot see at all, and that does not matter, must not stop the sum.
+        ridge = (1e-9 * np.abs(bread) + 1e-9) * np.eye(len(gradient))
+        weights = np.linalg.solve((bread + ridge).transpose(0, 2, 1), gradient[None, :, None])
+        return np.asarray((weights.transpose(0, 2, 1) @ (meat + ridge) @ weights)[:, 0, 0])
+
+
+def information_at(fits: Sequence[Fitted], levels: Floats, times: Floats, progress: Progress) -> Information:
+    size = sum(len(fitted.point) for fitted in fits)
+    bread, meat = np.zeros((2, len(levels), size, size))
+    for index, level in enumerate(levels):
+        progress("Planning", index / len(levels))
+        begin = 0
+        for fitted in fits:
+            own = slice(begin, begin := begin + len(fitted.point))
+            key = ("information", level.tobytes(), times.tobytes())
+            bread[index, own, own], meat[index, own, own] = fitted.remembered(
+                key, lambda: _of_one_unit(fitted, level, times)
+            )  # noqa: B023
+    return Information(bread, meat)
+
+
+def _of_one_unit(fitted: Fitted, level: Floats, times: Floats) -> tuple[Floats, Floats]:
+    """The mean curvature of the likelihood over many simulated units. Every stress gets the same random numbers."""
+    model, space, point = fitted.model, fitted.space, fitted.point[None]
+    readings = (
+        _READINGS * min(model.refit_count, 1000) // 1000 if fitted.sample.kind == "paths" else _READINGS * len(times)
+    )
+    units = max(readings // len(times), 60)
+    units -= units % (len(times) + 1) if fitted.sample.kind == "destructive" else 0
+    blank = planned_sample(fitted.sample, level[None], np.array([units]), times)
+    bread, meat = np.zeros((2, point.size, point.size))
+    with np.errstate(all="ignore"):
+        sample = model.simulate(fitted.values, blank, np.random.default_rng(0), 1)[0]
+        for names, likelihood in model.stages(sample):
+            axes = axes_of(names, space)
+
+            def objective(points: Floats) -> Floats:
+                return likelihood(space.values(points))  # noqa: B023
+
+            stack = max(1, 200_000 // sample.y.shape[1])
+            curvature = np.nan_to_num(
+                derivatives(objective, point, objective(point), np.full(point.shape, 1e-3), stack)[1][0]
+            )
+            bread[axes] = curvature[axes]
+            # Chance can make a curvature that is truly zero a little negative.
+            sizes, directions = np.linalg.eigh(curvature[np.ix_(axes, axes)])
+            bread[np.ix_(axes, axes)] = meat[np.ix_(axes, axes)] = directions * np.maximum(sizes, 0) @ directions.T
+    return bread / units, meat / units

@@ -1,0 +1,233 @@
+"""The plan that makes B10 in use most precise, beside the even plan and one that can check the stress law."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from core.acceleration import describe
+from core.analysis import Fit, fit
+from core.analysis.estimates import summary_of
+from core.analysis.questions import check_questions
+from core.arrays import Floats, Ints, Mask
+from core.digits import counted, plain
+from core.errors import Caution, InputError
+from core.inference.bounds import System, life_surface
+from core.inference.refits import MANY_UNITS
+from core.planning import search
+from core.planning.budget import check_budget, ranges_of
+from core.planning.guesses import Basis, guessed_basis
+from core.planning.information import Information, information_at
+from core.planning.results import Cell, Plan, PlanResult, Sweep
+from core.progress import Progress, silent
+from core.settings import PlanRequest, Settings
+from core.study import Study
+
+_HOPELESS = 1e6  # a bound this many times below its estimate is none
+_MIDDLE_SHARE = 0.2
+
+
+def plan(
+    study: Study | None,
+    settings: Settings,
+    request: PlanRequest,
+    previous: Fit | None = None,
+    progress: Progress = silent,
+) -> PlanResult:
+    check_questions(settings)
+    check_budget(request)
+    bases = _pilot_bases(study, settings, previous, progress) if study else [guessed_basis(settings, request)]
+    for basis in bases:
+        if not basis.fitted.model.plannable:
+            raise InputError(
+                f"A test cannot be planned with “{basis.fitted.model.description}”, which has no likelihood of the "
+                "readings. Choose a process or path model, or let the program choose.",
+                "models",
+                "--model",
+            )
+    planner = _Planner(bases, settings, request, progress)
+    best = planner.best()
+    even, checked, sample = planner.even(), planner.checked(best), bases[0].fitted.sample
+    found = planner.described(best)
+    if found.precision is None:
+        raise InputError(
+            f"{counted(request.units, 'unit')} with {counted(request.inspections, 'inspection')} over "
+            f"{plain(request.duration)} cannot determine B10 under this model, wherever they are tested. "
+            "Add units or inspections, test longer, or choose a simpler model.",
+            "plan:units",
+            "--units",
+        )
+    return PlanResult(
+        request,
+        settings,
+        tuple(summary_of(basis.fitted) for basis in bases),
+        study is not None,
+        "the use profile" if settings.profile else describe(sample.covariates, bases[0].use.stress[0]),
+        float(np.exp(planner.log_lives[0])),
+        found,
+        planner.described(even),
+        None if checked is None else planner.described(checked),
+        planner.by_units(best),
+        planner.by_duration(best),
+        np.r_[0, planner.times],
+        sample.kind,
+        {item.column: item.quantity for item in sample.covariates},
+        sample.time_quantity,
+        {basis.name: basis.fitted.sample.quantity for basis in bases},
+        tuple(_cautions(request, found, planner.ranges, sample.levels[sample.design.used_levels] if study else None)),
+    )
+
+
+def _pilot_bases(study: Study, settings: Settings, previous: Fit | None, progress: Progress) -> list[Basis]:
+    modes = fit(study, settings, previous, progress).modelled
+    if not modes:
+        raise InputError("The pilot's readings show no trend to plan from. Plan from guessed parameters instead.")
+    if not any(len(mode.choice.winner.point) for mode in modes):
+        message = "Every parameter is held, so a test would have nothing to estimate. Hold fewer, or plan with no data."
+        raise InputError(message, "fixed", "--fix")
+    return [Basis(mode.prepared.name, mode.choice.winner, mode.target, mode.use) for mode in modes]
+
+
+def _cautions(request: PlanRequest, best: Plan, ranges: Floats, tested: Floats | None) -> list[Caution]:
+    found = []
+    if request.units < MANY_UNITS:
+        text = (
+            "The precision is a large-sample figure at the planning values. With few units the calibrated bound "
+            "lies somewhat further below the estimate, so leave a margin."
+        )
+        found.append(Caution("large-sample", text))
+    planned = np.array([list(cell.stress.values()) for cell in best.cells])
+    if tested is not None and len(ranges) and (planned.max(0) > tested.max(0)).any():
+        text = "The plan goes to a higher stress than the pilot did. Make sure that no other mechanism sets in there."
+        found.append(Caution("extrapolation", text))
+    return found
+
+
+class _Planner:
+    """Plans are numbers of units, one for each of `levels`; that list grows as the search looks closer."""
+
+    def __init__(self, bases: Sequence[Basis], settings: Settings, request: PlanRequest, progress: Progress) -> None:
+        self.fits, self.settings, self.request, self.progress = (
+            [each.fitted for each in bases],
+            settings,
+            request,
+            progress,
+        )
+        self.ranges = ranges_of(self.fits[0].sample, request)
+        self.times = request.duration * np.arange(1, request.inspections + 1) / request.inspections
+        self.varied = int((np.ptp(self.ranges, axis=1) > 0).sum())
+        self.z = -ndtri((1 - settings.confidence) / (2 if settings.two_sided else 1))
+        system, uses, targets = (
+            System(tuple(self.fits)),
+            [each.use for each in bases],
+            [each.target.coarse(24) for each in bases],
+        )
+        scores = ndtri([0.1, 1 - (settings.require or 0.9)])
+        with np.errstate(all="ignore"):
+            surface = life_surface(lambda points: system.life(points, uses, targets), scores)
+            self.log_lives, self.gradients = (
+                each[0] for each in surface(system.point[None], np.full((1, len(system.point)), 1e-6))
+            )
+        if not np.isfinite([self.log_lives[0], *self.gradients[0]]).all():
+            raise InputError("Under this model B10 does not exist in use. Choose another model or threshold.", "models")
+        self.levels = np.zeros((0, len(self.ranges)))
+        self.information = Information(*np.zeros((2, 0, len(system.point), len(system.point))))
+        self._check_size()
+
+    def _check_size(self) -> None:
+        request, kind = self.request, self.fits[0].sample.kind
+        needed = max(len(fitted.point) for fitted in self.fits) + 1
+        least = max(
+            self._law(search.grid(self.ranges, 2)).shape[1] + 1,
+            -(-needed // (request.inspections if kind == "paths" else 1)),
+        )
+        if request.units < least:
+            raise InputError(
+                f"The budget is too small to fit the model: with {counted(request.inspections, 'inspection')} it needs "
+                f"at least {counted(least, 'unit')}. Add units or inspections, or choose a simpler model.",
+                "plan:units",
+                "--units",
+            )
+
+    def _law(self, levels: Floats) -> Floats:
+        """The regressors of the stress law that the test must tell apart."""
+        covariates = enumerate(self.fits[0].sample.covariates)
+        free = [item.x(levels[:, i]) for i, item in covariates if not item.inert and item.coefficient is None]
+        return np.stack([np.ones(len(levels)), *((x - x.mean()) / np.ptp(x) for x in free)], 1)
+
+    def _places(self, levels: Floats) -> Mask:
+        """Takes these stresses among the candidates, and says where they are."""
+        known = {tuple(level) for level in self.levels}
+        new = [level for level in dict.fromkeys(map(tuple, levels)) if level not in known]
+        fresh = np.array(new).reshape(len(new), len(self.ranges))
+        self.levels = np.vstack([self.levels, fresh])
+        self.information = self.information.joined(information_at(self.fits, fresh, self.times, self.progress))
+        return np.asarray((self.levels[:, None] == levels).all(2).any(1))
+
+    def _padded(self, counts: Ints) -> Ints:
+        return np.pad(counts, (0, len(self.levels) - len(counts)))
+
+    def _variance(self, counts: Ints) -> Floats:
+        law = self._law(self.levels)
+        spanned = np.linalg.det(np.einsum("pl,li,lj->pij", counts > 0, law, law)) > 1e-9
+        variance = self.information.variance(self.gradients[0], counts)
+        return np.where(spanned & (variance > 0), variance, np.inf)
+
+    def even(self) -> Ints:
+        steps = 3 if self.request.units >= 3**self.varied else 2
+        return search.shared_out(self.request.units, self._places(search.grid(self.ranges, steps)))
+
+    def best(self) -> Ints:
+        steps, even = {1: 9, 2: 5}.get(self.varied, 3), self.even()
+        self._places(search.rounded(search.grid(self.ranges, steps), self.ranges))
+        starts = [self._padded(even), search.shared_out(self.request.units, self._places(search.grid(self.ranges, 2)))]
+        found = np.array([search.improved(each, self._variance, np.ones(len(each), bool)) for each in starts])
+        counts = found[np.argmin(self._variance(found))]
+        self._places(search.neighbours(self.levels[counts > 0], self.ranges, steps))
+        return search.improved(self._padded(counts), self._variance, np.ones(len(self.levels), bool))
+
+    def checked(self, best: Ints) -> Ints | None:
+        used = self.levels[self._padded(best) > 0]
+        reserved = max(round(_MIDDLE_SHARE * self.request.units), 1)
+        if len(used) < 2 or self.request.units < len(used) + reserved:
+            return None
+        middle = self._places(search.rounded((used.min(0) + used.max(0))[None] / 2, self.ranges))
+        ends = self._places(used)
+        start = search.shared_out(self.request.units - reserved, ends) + reserved * middle
+        return search.improved(start, self._variance, ends | middle, np.maximum(reserved * middle, ends))
+
+    def _precision(self, variance: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            precision = np.exp(self.z * np.sqrt(variance))
+        return np.where(precision < _HOPELESS, precision, np.nan)
+
+    def described(self, counts: Ints) -> Plan:
+        counts, settings = self._padded(counts), self.settings
+        precision, chance = float(self._precision(self._variance(counts[None]))[0]), None
+        if settings.require is not None and np.isfinite(precision):
+            se = np.sqrt(self.information.variance(np.nan_to_num(self.gradients[1]), counts[None])[0])
+            chance = float(ndtr((self.log_lives[1] - np.log(settings.missions[0])) / se - self.z))
+        columns = [item.column for item in self.fits[0].sample.covariates]
+        rows = sorted((self.levels[index].tolist(), int(counts[index])) for index in np.flatnonzero(counts))
+        cells = tuple(Cell(dict(zip(columns, level, strict=True)), units) for level, units in rows)
+        return Plan(cells, precision if np.isfinite(precision) else None, chance)
+
+    def by_units(self, best: Ints) -> Sweep:
+        units = self.request.units
+        tried = np.unique(np.maximum(np.round(units * np.r_[1, np.geomspace(0.25, 4, 17)]), min(units, 4)))
+        return Sweep(tried, self._precision(self._variance(self._padded(best)[None]) * units / tried))
+
+    def by_duration(self, best: Ints) -> Sweep:
+        """The same units at the same stresses, stopped sooner or later."""
+        used, interval = np.flatnonzero(best), self.request.duration / self.request.inspections
+        looks = np.unique(np.ceil(self.request.inspections * np.array([0.2, 0.4, 0.6, 0.8, 1, 1.5, 2]) - 1e-9))
+        variances = [
+            information_at(
+                self.fits,
+                self.levels[used],
+                self.times if count == len(self.times) else interval * np.arange(1, count + 1),
+                self.progress,
+            ).variance(self.gradients[0], best[used][None])[0]
+            for count in looks
+        ]
+        return Sweep(looks * interval, self._precision(np.array(variances)))

@@ -1,0 +1,34 @@
+"""Examples that open with one click. All are simulated. Listing them loads no numerical library."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from core.project import Project
+
+
+@dataclass(frozen=True)
+class Example:
+    id: str
+    title: str
+    description: str
+
+    def build(self) -> "Project":
+        from core.examples.projects import BUILDERS
+
+        return BUILDERS[self.id]()
+
+
+EXAMPLES = (
+    Example("connector", "Connectors at three temperatures", "A first look: the program chooses the model."),
+    Example("joint", "Capacitors that also break down", "Degradation with hard failures (Pan, Zhou and Zhao)."),
+    Example(
+        "stress-lifetime", "Self-healing capacitors", "The Gauss-Poisson model, with a level held out (Sun et al.)."
+    ),
+    Example("tightened-threshold", "Paths that never fail", "Tightened thresholds give them lives (Feng)."),
+    Example("physics-of-failure", "Thin-film resistors", "A random material and activation energy (Yang et al.)."),
+    Example("three-modes", "Three ways to fail", "Competing modes, each with its own threshold and model."),
+    Example("destructive", "Pull tests of a bond", "A destructive test: one reading of each unit."),
+    Example("life-data", "Failures found at inspections", "Life data, with units that still work."),
+    Example("two-lots", "Is the new lot worse?", "Two lots compared, with the returns from a fleet."),
+)

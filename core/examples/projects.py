@@ -1,0 +1,191 @@
+"""The simulated tests behind the examples, each with the question that is asked of it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from core.acceleration import BOLTZMANN
+from core.arrays import Floats
+from core.project import Project
+from core.settings import EVERY_MODE, Failure, HoldOut, ReportDetails, Settings
+from core.study import Events, Quantity, Stress, Study
+
+_HOURS, _SHOTS = Quantity("Time", "h"), Quantity("Shots", "shots")
+_HEAT = ("temperature_c", Quantity("Temperature", "°C"))
+_VOLTAGE = ("voltage_kv", Quantity("Voltage", "kV"))
+
+
+def _faster(celsius: Floats, energy: float | Floats, than: float) -> Floats:
+    return np.exp(energy / BOLTZMANN * (1 / (than + 273.15) - 1 / (celsius + 273.15)))
+
+
+def _from_zero(steps: Floats) -> Floats:
+    return np.insert(np.cumsum(steps, 1), 0, 0, axis=1)
+
+
+def _names(count: int) -> tuple[str, ...]:
+    return tuple(f"U{index + 1:02d}" for index in range(count))
+
+
+def _paths(
+    times: Floats,
+    tables: Sequence[Floats],
+    quantities: Sequence[Quantity],
+    stress: Floats,
+    column: tuple[str, Quantity] = _HEAT,
+    clock: Quantity = _HOURS,
+) -> Study:
+    """One table (units, times) for each characteristic. NaN is a reading that was not taken."""
+    values = np.round(tables, 3)
+    mode, unit, look = np.nonzero(~np.isnan(values))
+    modes = tuple(quantity.name for quantity in quantities) if len(tables) > 1 else ("",)
+    return Study(
+        "paths", _names(len(stress)), unit, times[look], values[mode, unit, look], mode, modes, clock,
+        tuple(quantities), (Stress(*column, stress[unit]),), simulated=True,
+    )  # fmt: skip
+
+
+def _project(study: Study, product: str, settings: Settings) -> Project:
+    return Project(study, settings=settings, details=ReportDetails(product=f"{product} (simulated)"))
+
+
+def _asked(failure: Failure, use: float, mission: float, column: str = _HEAT[0], model: str = "") -> Settings:
+    models = {EVERY_MODE: model} if model else {}
+    return Settings({EVERY_MODE: failure}, use={column: use}, models=models, missions=(mission,), require=0.9)
+
+
+def _connector() -> Project:
+    rng, heat = np.random.default_rng(3), np.repeat([70.0, 90.0, 110.0], 6)
+    times = np.array([0, 50, 120, 250, 400, 600, 850, 1200, 1600, 2000.0])
+    exposure = np.sqrt(_faster(heat, 0.65, 40)[:, None] * times)
+    relaxation = _from_zero(rng.gamma(0.22 * np.diff(exposure), 0.33))
+    study = _paths(times, [relaxation], [Quantity("Stress relaxation", "%")], heat)
+    return _project(study, "Connector", _asked(Failure("change", 30), 40, 87_600))
+
+
+def _capacitance_loss(rng: np.random.Generator, volts: Floats, times: Floats, wander: float) -> Floats:
+    drift, spans = 1.1e-4 * (volts[:, None] / 24) ** 4, np.diff(times)
+    return _from_zero(drift * spans + wander * np.sqrt(spans) * rng.standard_normal((len(volts), len(spans))))
+
+
+def _joint() -> Project:
+    rng, volts, fine = np.random.default_rng(5), np.repeat([26.0, 30.0, 34.0], 12), np.arange(0, 10_001.0, 50)
+    loss = _capacitance_loss(rng, volts, fine, 0.006)
+    broken = rng.random(loss.shape) < 50 * 1e-5 * np.exp(0.9 * loss) * (fine > 0)
+    ends = np.where(broken.any(1), fine[broken.argmax(1)] - 17, fine[-1])
+    readings = np.where(fine <= ends[:, None], 56 + 0.2 * rng.standard_normal((len(volts), 1)) - loss, np.nan)
+    study = _paths(fine[::20], [readings[:, ::20]], [Quantity("Capacitance", "µF")], volts, _VOLTAGE, _SHOTS)
+    events = Events(study.unit_names, ends, broken.any(1), ("breakdown",) * len(volts))
+    settings = _asked(Failure("change", 2.8), 24, 4000, _VOLTAGE[0], "joint")
+    return _project(replace(study, events=events), "Pulse capacitor", settings)
+
+
+def _stress_lifetime() -> Project:
+    rng, volts, times = np.random.default_rng(8), np.repeat([24.0, 28.0, 32.0, 36.0], 8), np.arange(0, 10_001.0, 1000)
+    readings = 56 + 0.2 * rng.standard_normal((len(volts), 1)) - _capacitance_loss(rng, volts, times, 0.005)
+    study = _paths(times, [readings], [Quantity("Capacitance", "µF")], volts, _VOLTAGE, _SHOTS)
+    settings = replace(
+        _asked(Failure("change", 2.8), 24, 14_000, _VOLTAGE[0], "stress-lifetime"),
+        options={EVERY_MODE: {"estimator": "moments", "time_exponent": "1"}},
+        hold_out=HoldOut(_VOLTAGE[0], "24"),
+    )
+    return _project(study, "Self-healing capacitor", settings)
+
+
+def _tightened_threshold() -> Project:
+    rng, heat, times = np.random.default_rng(2), np.repeat([85.0, 95.0, 105.0], 8), np.arange(0, 3001.0, 150)
+    pace = _faster(heat, 0.5, 85) / rng.weibull(7, len(heat))
+    loss = _from_zero(rng.gamma(12, pace[:, None] * 0.1 / 12, (len(heat), len(times) - 1)))
+    study = _paths(times, [100 - loss], [Quantity("Light output", "%")], heat)
+    settings = replace(
+        _asked(Failure("level", 90), 55, 30_000, model="tightened-threshold"),
+        options={EVERY_MODE: {"thresholds": "99.3,98.8,98.2"}},
+    )
+    return _project(study, "Optocoupler", settings)
+
+
+def _wandering_in_log_time(
+    rng: np.random.Generator, heat: Floats, times: Floats, rate: float, energy: float, exponent: float
+) -> Floats:
+    """`rate` is that at 60 °C."""
+    own = rate * rng.lognormal(0, 0.15, len(heat)) * _faster(heat, energy, 60) ** exponent
+    spans = np.diff(np.log(times[1:]))
+    wander = _from_zero(0.06 * np.sqrt(spans) * rng.standard_normal((len(heat), len(spans))))
+    return np.insert(own[:, None] * times[1:] ** exponent * np.exp(wander), 0, 0, axis=1)
+
+
+def _physics_of_failure() -> Project:
+    rng, heat = np.random.default_rng(4), np.repeat([100.0, 125.0, 150.0], 8)
+    times = np.array([0, 24, 48, 96, 168, 336, 500, 750, 1000, 1500, 2000.0])
+    drift = _wandering_in_log_time(rng, heat, times, 1.6e-3, 0.7, 0.6)
+    study = _paths(times, [1000 * (1 + drift / 100)], [Quantity("Resistance", "Ω")], heat)
+    return _project(study, "Thin-film resistor", _asked(Failure("percent", 2), 60, 60_000, model="physics-of-failure"))
+
+
+def _three_modes() -> Project:
+    rng, heat, times = np.random.default_rng(6), np.repeat([80.0, 100.0, 120.0], 6), np.arange(0, 2001.0, 200)
+    leakage = 1 + _wandering_in_log_time(rng, heat, times, 7e-5, 0.55, 1)
+    resistance = 20 + _from_zero(rng.gamma(0.09 * _faster(heat, 0.45, 60)[:, None] * np.ones(10), 0.28))
+    ageing = 200 * _faster(heat, 0.6, 60)[:, None]
+    gain = 30 - _from_zero(4e-5 * ageing + 1.2e-3 * np.sqrt(ageing) * rng.standard_normal((len(heat), 10)))
+    quantities = [Quantity("Leakage", "µA"), Quantity("Resistance", "mΩ"), Quantity("Gain", "dB")]
+    failures = {"Leakage": Failure("change", 3), "Resistance": Failure("percent", 25), "Gain": Failure("change", 2)}
+    models = {"Leakage": "physics-of-failure", "Resistance": "gamma", "Gain": "wiener"}
+    settings = Settings(failures, use={_HEAT[0]: 60}, models=models, missions=(25_000,), require=0.9)
+    return _project(_paths(times, [leakage, resistance, gain], quantities, heat), "Amplifier module", settings)
+
+
+def _one_row_each(heat: Floats, time: Floats, value: Floats, quantity: Quantity) -> Study:
+    count = len(heat)
+    return Study(
+        "destructive", _names(count), np.arange(count), time, value, np.zeros(count, int), ("",), _HOURS, (quantity,),
+        (Stress(*_HEAT, heat),), simulated=True,
+    )  # fmt: skip
+
+
+def _destructive() -> Project:
+    rng = np.random.default_rng(7)
+    heat = np.r_[np.full(8, 60.0), np.repeat([60.0, 75.0, 90.0], 20)]
+    time = np.r_[np.zeros(8), np.tile(np.repeat([250.0, 750.0, 1500.0, 2500.0], 5), 3)]
+    strength = 120 * np.exp(-0.0016 * np.sqrt(_faster(heat, 0.8, 30) * time) + 0.1 * rng.standard_normal(len(heat)))
+    study = _one_row_each(heat, time, np.round(strength, 1), Quantity("Pull strength", "N"))
+    return _project(study, "Adhesive bond", _asked(Failure("level", 60), 30, 50_000))
+
+
+def _life_data() -> Project:
+    rng, heat = np.random.default_rng(9), np.repeat([85.0, 105.0, 125.0], 20)
+    life = 120_000 / _faster(heat, 0.65, 40) * rng.weibull(2.5, len(heat))
+    found, failed = np.ceil(life / 250) * 250, life <= 4000
+    study = _one_row_each(heat, np.minimum(found, 4000), np.full(len(heat), np.nan), Quantity("Reading"))
+    study = replace(study, kind="lives", failed=failed, last_ok=np.where(failed, found - 250, np.nan))
+    return _project(study, "Power supply", Settings(use={_HEAT[0]: 40}, missions=(26_280,), require=0.9))
+
+
+def _two_lots() -> Project:
+    rng, heat, times = (
+        np.random.default_rng(1),
+        np.tile(np.repeat([70.0, 90.0, 110.0], 4), 2),
+        np.arange(0, 2001.0, 200),
+    )
+    lot = np.repeat([0, 1], 12)
+    ageing = 200 * (_faster(heat, 0.6, 40) * 1.3**lot)[:, None]
+    drift = 1.2e-4 * (1 + 0.1 * rng.standard_normal((len(heat), 1)))
+    rise = _from_zero(drift * ageing + 1.5e-3 * np.sqrt(ageing) * rng.standard_normal((len(heat), 10)))
+    study = _paths(times, [rise], [Quantity("Drive current", "%")], heat)
+    study = replace(study, labels={"lot": tuple(("Old lot", "New lot")[each] for each in lot)})
+    settings = replace(_asked(Failure("change", 10), 40, 52_560, model="wiener"), compare="lot", fleet=10_000)
+    return _project(study, "Laser diode", settings)
+
+
+BUILDERS: dict[str, Callable[[], Project]] = {
+    "connector": _connector,
+    "joint": _joint,
+    "stress-lifetime": _stress_lifetime,
+    "tightened-threshold": _tightened_threshold,
+    "physics-of-failure": _physics_of_failure,
+    "three-modes": _three_modes,
+    "destructive": _destructive,
+    "life-data": _life_data,
+    "two-lots": _two_lots,
+}

@@ -10,7 +10,7 @@ from core.errors import InputError
 from core.importing.fields import DATED, Names, combined, first_rows, sorted_order
 from core.importing.findings import Findings
 from core.importing.identity import Identity
-from core.importing.lives import last_inspections, one_row_each, states_of, with_counts
+from core.importing.lives import end_open_intervals, last_inspections, one_row_each, states_of, with_counts
 from core.importing.measures import symbol_of
 from core.importing.recipe import Ambiguity, Recipe, refusal
 from core.importing.records import LABEL, Records
@@ -238,6 +238,7 @@ def _labels(records: Records, kept: Mask, units: Names, findings: Findings) -> d
 def _lives(records: Records, recipe: Recipe, findings: Findings) -> Assembled:
     findings.guesses["kind"] = "lives"
     findings.note("No column holds readings, so this was read as life data: one time for each unit.")
+    end_open_intervals(records, findings)
     time, time_unit = written_times(records)
     stresses = stresses_of(records, recipe, findings)
     fill_gaps(stresses, records, time, findings)

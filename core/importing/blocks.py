@@ -12,7 +12,7 @@ from core.importing.conditions import conditions_in
 from core.importing.notation import EMPTY, NUMBER, TEXT
 from core.importing.recipe import NoTable, refusal
 from core.importing.rows import Rows
-from core.importing.vocabulary import STRESSES, folded, stem_of, term_of
+from core.importing.vocabulary import STRESSES, Term, folded, stem_of, term_of
 
 _HEADER_SEARCH_ROWS = 300
 _TALLEST_HEADER = 4
@@ -105,6 +105,8 @@ def _is_like(rows: Rows, row: int, first: int, same_lead: bool) -> bool:
         return bool(rows.numbers[row] == 0 or rows.numbers[first] > 0 or rows.could_be_header(row, opens=False))
     if not rows.could_be_header(row, opens=False):
         return False
+    if rows.has_stress_in_corner(row) and rows.has_stress_in_corner(first):
+        return True
     lead, first_lead = rows.lead_text(row), rows.lead_text(first)
     if rows.kinds[first, rows.left] == EMPTY:
         return bool(rows.kinds[row, rows.left] == EMPTY and not rows.with_numbers[row - 1])
@@ -137,6 +139,10 @@ def _summary_rows(rows: Rows, header: tuple[int, ...]) -> Mask:
         # A column full of "min" or "max" names a unit of time or a characteristic.
         is_named = any(term_of(sheet.text(row, column)).meaning in ("mode", "note") for row in header)
         if marked.sum() < 0.9 * rows.with_numbers.sum() and not is_named:
+            # A word in the margin, beside a row of readings, says nothing of that row.
+            in_margin = np.count_nonzero(sheet.codes[rows.with_numbers, column]) < 0.6 * rows.with_numbers.sum()
+            in_margin |= column > rows.left and not sheet.codes[:, column - 1].any()
+            marked &= ~(in_margin & ((rows.kinds[:, :column] >= NUMBER).sum(1) >= 2))
             found |= marked & (rows.kinds[:, column:] >= NUMBER).any(1)
     beside = np.flatnonzero(np.r_[found[1:], False] | np.r_[False, found[:-1]])
     found[[row for row in beside[:1000].tolist() if folded(rows.lead_text(row)) == "n"]] = True
@@ -218,7 +224,7 @@ def _side_by_side(block: Block, rows: Rows) -> list[Block]:
     sheet = block.sheet
     for header_row in block.header_rows[::-1]:
         texts = [sheet.text(header_row, column) for column in block.columns.tolist()]
-        term = term_of(texts[0])
+        term = Term(texts[0], meaning="time") if re.fullmatch(r"t_?1", texts[0]) else term_of(texts[0])
         if term.meaning not in ("time", "unit"):
             continue
         numbered = term.meaning == "time" and bool(re.search(r"\D[ ._]?1$|^[tT]1$", term.name))

@@ -7,7 +7,7 @@ import numpy as np
 from core.arrays import Floats, Ints
 from core.importing.blocks import Block
 from core.importing.cells import numbered
-from core.importing.headers import Heading
+from core.importing.headers import Age, Heading, age_in
 from core.importing.measures import dimension_of, measure_of
 from core.importing.notation import DATE, MISSING, NUMBER
 
@@ -56,6 +56,15 @@ class Column:
         """Whole numbers with hardly a gap, as units and rows are numbered."""
         return self.is_whole and counts_up(np.unique(self.numbers[~np.isnan(self.numbers)]))
 
+    @property
+    def numbers_the_rows(self) -> bool:
+        return self.is_counting and self.is_rising and not self.repeats
+
+    @cached_property
+    def holds_ages(self) -> bool:
+        """Times in words, such as "Day 7" or "T168"."""
+        return 0 < len(self.texts) < 1000 and all(map(age_in_cell, self.texts))
+
     @cached_property
     def is_rising(self) -> bool:
         known = self.numbers[~np.isnan(self.numbers)]
@@ -97,6 +106,11 @@ class Column:
         filled = self.codes > 0
         pairs = np.unique(unit.places[filled].astype(np.int64) * len(self.codes) + self.places[filled])
         return len(pairs) > 1.5 * len(np.unique(unit.places[filled])) and len(self.texts) > 3
+
+
+def age_in_cell(text: str) -> Age | None:
+    age = age_in(text)
+    return age if age and not age.rest else None
 
 
 def counts_up(numbers: Floats) -> bool:

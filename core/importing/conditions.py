@@ -9,7 +9,10 @@ from core.importing.notation import PLAIN_CHARACTERS
 from core.importing.vocabulary import STRESSES, term_of
 
 _NUMBER = r"(?P<number>(?:(?<![^\s=:(_])-)?(?<![\d.,])\d+(?:[.,p]\d+)?)"
-_UNIT = r"(?P<unit>[°º˚] ?[CFKcf]|℃|℉|(?i:deg(?:rees)?[ ._]?[cf]|grad|% ?r\.?[hf]\.?|rh|kv|rpm)|[mµμu]?A|m?V|v|[kM]Pa|bar|k?[NW]|k?Hz|[CcKF度°])"
+_UNIT = (
+    r"(?P<unit>[°º˚] ?[CFKcf]|℃|℉|(?i:deg(?:rees)?[ ._]?[cf]|grad|% ?r\.?[hf]\.?|rh|kv|rpm)|"
+    r"[mµμu]?A|m?V|v|[kM]Pa|bar|k?[NW]|k?Hz|[CcKF度°])"
+)
 _WITH_UNIT = re.compile(rf"{_NUMBER}(?P<gap>[ _]?){_UNIT}(?![A-Za-z])")
 _NAMED = re.compile(rf"(?P<name>[^\W\d_]+(?: ?[(\[][^()\[\]]+[)\]])?)[ _:=]*{_NUMBER}(?![\d.,]*[ ]?[A-Za-z°℃])")
 _QUANTITIES = {"temperature": "temperature", "%": "humidity", "V": "voltage", "A": "current", "Pa": "pressure"}

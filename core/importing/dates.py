@@ -35,6 +35,8 @@ _DAYS = (
     rf"(?P<day>99?)(?:st|nd|rd|th|er|\.)?[- /]?(?:de )?{_NAME}[- /,]*(?:de )?(?P<year>9999|99)",
     rf"{_NAME}[- ](?P<day>99?)(?:st|nd|rd|th)?,?[- ](?P<year>9999)",
     rf"(?P<year>9999)[- /]{_NAME}[- /](?P<day>99?)",
+    rf"{_NAME}[- /](?P<year>9999)",
+    r"(?P<year>9999) ?年 ?(?P<month>99?) ?月",
 )
 _PATTERNS = (
     *(re.compile(rf"(?:[^\W\d]{{2,10}}\.?,? )??{day}(?:(?:T|,? +|_){_CLOCK % 2})?") for day in _DAYS),
@@ -94,7 +96,7 @@ def seconds_of(texts: list[str], form: DateForm, order: str) -> Floats:
             seconds += part[name] / 10 ** (end - start)
     if "year" not in part:
         return np.where(valid, seconds, np.nan)
-    year, month, day = part["year"], part.get("month", zero + form.month), part.get("day", zero)
+    year, month, day = part["year"], part.get("month", zero + form.month), part.get("day", zero + 1)
     if "first" in part:
         day, month = (part["middle"], part["first"]) if order == "mdy" else (part["first"], part["middle"])
         if order == "ymd":

@@ -17,6 +17,8 @@ _CHUNK_CHARACTERS = 2**19
 _CHUNK_CELLS = 100_000
 _SAMPLE_LINES = 150
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.I)
+# A spreadsheet that did not split a file's rows saves each as one quoted cell.
+_QUOTED_ROWS = re.compile(r'(?:"(?=[^\n]*[,;\t])(?:[^"\n]|"")*+"\n){3}(?=")')
 
 
 def read_delimited(text: str, file: str, recipe: Recipe, progress: Progress) -> Sheet:
@@ -24,6 +26,8 @@ def read_delimited(text: str, file: str, recipe: Recipe, progress: Progress) -> 
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if text.count("\n") > 2 * limits.MAX_READINGS:
         raise limits.too_large(file, f"{2 * limits.MAX_READINGS:,} rows")
+    if _QUOTED_ROWS.match(text):
+        text = re.sub(r'^"(.*)"$', lambda row: row[1].replace('""', '"'), text, flags=re.M)
     names = {mark: name for name, mark in DELIMITERS.items()}
     declared = _DECLARED.match(text)
     name = recipe.delimiter or (declared and names.get(declared[1])) or _guess_delimiter(text)
@@ -39,7 +43,14 @@ def read_delimited(text: str, file: str, recipe: Recipe, progress: Progress) -> 
             _add_chunk(builder, chunk, DELIMITERS[name])
     sheet = builder.finish()
     sheet.read_as["delimiter"] = name
+    sheet.cut_short = name != "space" and _ends_in_mid_row(text, DELIMITERS[name])
     return sheet
+
+
+def _ends_in_mid_row(text: str, mark: str) -> bool:
+    *above, last = text[-100_000:].split("\n")[-5:]
+    cells = {line.count(mark) for line in above}
+    return len(cells) == 1 and 0 < last.count(mark) < cells.pop()
 
 
 def _chunks(text: str, file: str, progress: Progress) -> Iterator[str]:
@@ -122,7 +133,8 @@ def _guess_delimiter(text: str) -> str:
     for name in ("tab", "semicolon", "bar"):
         if name in scores and scores[name][1] > len(lines) / 2 and scores[name][0]:
             return name
-    if scores.get("comma", (0, 0))[1] >= 0.9 * len(lines) and scores["comma"][0] > scores.get("space", (0, 0))[0] / 1.5:
+    with_commas, with_spaces = (scores.get(name, (0, 0)) for name in ("comma", "space"))
+    if with_commas[1] >= 0.9 * len(lines) and with_commas[0] > with_spaces[0] / 1.5:
         return "comma"
     best = max(scores, key=lambda name: scores[name], default="comma")
     return "comma" if best == "space" and scores[best][1] <= len(lines) / 3 else best

@@ -1,5 +1,7 @@
 """What looks wrong in a study that could be read. Nothing is changed: the user is told."""
 
+import re
+
 import numpy as np
 
 from core.digits import counted, listed, plain
@@ -17,6 +19,7 @@ _MOST_COMPARED = 200_000  # readings; beyond that, repeats are no slip of the ha
 
 def add_doubts(study: Study, recipe: Recipe, findings: Findings) -> None:
     _names_alike(study, findings)
+    _odd_names(study, recipe, findings)
     _pooled_conditions(study, recipe, findings)
     if study.kind != "lives":
         _placeholders(study, findings)
@@ -38,6 +41,18 @@ def _names_alike(study: Study, findings: Findings) -> None:
                     "they are one, spell them alike.",
                 )
                 break
+
+
+def _odd_names(study: Study, recipe: Recipe, findings: Findings) -> None:
+    """Beside numbered units, a few without a number may be statistics, remarks or references that were not aged."""
+    names = [name.partition(" (")[0] for name in study.unit_names[:_MOST_COMPARED]]
+    odd = list(dict.fromkeys(name for name in names if not re.search(r"\d", name) and not recipe.role_of(name)))
+    if odd and sum(name not in odd for name in names[:1000]) >= max(2, len(odd) + 1) and len(odd) < 10:
+        findings.warn(
+            "odd-units",
+            f"Named unlike the other units, yet counted among them: {listed([f'“{name}”' for name in odd])}. Leave out "
+            "any that is a summary, or a reference that was not aged.",
+        )
 
 
 def _pooled_conditions(study: Study, recipe: Recipe, findings: Findings) -> None:
@@ -64,7 +79,10 @@ def _are_units(study: Study, header: str) -> bool:
 def _placeholders(study: Study, findings: Findings) -> None:
     for mode in range(len(study.mode_names)):
         values = study.value[study.mode == mode] if len(study.mode_names) > 1 else study.value
+        aged = (study.time[study.mode == mode] if len(study.mode_names) > 1 else study.time) > 0
         suspect = np.isin(values, _PLACEHOLDERS)
+        if not (values[~aged] == 0).any() and np.count_nonzero(values == 0) < len(values) / 3:
+            suspect |= values == 0  # as a tester logs a dead unit
         if suspect.any() and not suspect.all():
             others = values[~suspect]
             far = suspect & (np.abs(values - np.median(others)) > 5 * np.ptp(others))
@@ -99,8 +117,9 @@ def _repeated_rows(study: Study, findings: Findings) -> None:
         row = int(same.argmax())
         findings.warn(
             "repeated-readings",
-            f"{same.sum():,} readings are exact copies of another, first that of unit {study.unit_names[study.unit[row]]} "
-            f"at time {plain(study.time[row])}. They were kept as replicates. If rows were pasted twice, remove them.",
+            f"{same.sum():,} readings are exact copies of another, first that of unit "
+            f"{study.unit_names[study.unit[row]]} at time {plain(study.time[row])}. They were kept as replicates. "
+            "If rows were pasted twice, remove them.",
         )
 
 
@@ -114,7 +133,7 @@ def _copied_units(study: Study, findings: Findings) -> None:
             first, second = (study.unit_names[study.unit[row]] for row in (other, start))
             findings.warn(
                 "repeated-readings",
-                f"Units {first} and {second} have exactly the same readings. Both were kept. If one is a copy, leave it "
-                "out: copies make the bounds too narrow.",
+                f"Units {first} and {second} have exactly the same readings. Both were kept. If one is a copy, leave "
+                "it out: copies make the bounds too narrow.",
             )
             return

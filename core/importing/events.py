@@ -117,8 +117,9 @@ def _unit_names(study: Study, records: Records, stresses: dict[str, Floats]) -> 
                 )
             ]
             if len(fitting) != 1:
+                fuller = listed([study.unit_names[unit] for unit in candidates])
                 raise InputError(
-                    f"{records.row_place(row)}: “{name}” could be {listed([study.unit_names[unit] for unit in candidates])}. "
+                    f"{records.row_place(row)}: “{name}” could be {fuller}. "
                     "Add the stress column to this file, or write the name in full.",
                     "events",
                 )

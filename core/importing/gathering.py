@@ -2,21 +2,20 @@
 
 from pathlib import PurePath
 
-import numpy as np
-
 from core.arrays import Ints
-from core.digits import plain, with_unit
 from core.errors import InputError
 from core.importing import limits
 from core.importing.conditions import Condition, conditions_in
-from core.importing.fields import Names, Numbers
+from core.importing.fields import Names
 from core.importing.findings import Derived, Findings
+from core.importing.headers import age_in
 from core.importing.notation import NUMBER, form_of_text
 from core.importing.recipe import Recipe, key_of
 from core.importing.records import LABEL, STRESS, Records
 from core.importing.roles import Table
 from core.importing.series import Series, series_of
 from core.importing.spelling import Spelling
+from core.importing.titles import add_stresses_in_names, levels_in_words, numbers_of, stress_header
 from core.importing.unfolding import Unfolding
 from core.importing.vocabulary import STRESSES, folded, stem_of, term_of
 from core.progress import Progress
@@ -40,14 +39,14 @@ def gather(tables: list[Table], recipe: Recipe, findings: Findings, progress: Pr
         if own:
             _add_names(records, own, which)
         for header, stated in stresses.items():
-            values = np.array([each.value if each else np.nan for each in stated[index]])
-            units = Names.of([each.unit if each else "" for each in stated[index]])
-            records.numbers.setdefault(STRESS + header, Numbers(values, units)[which])
+            records.numbers.setdefault(STRESS + header, numbers_of(stated[index])[which])
         for header, role in roles.items():
             texts = [titles[header][index]] if header in titles else [each.labels.get(header, "") for each in own]
             _add_title(records, header, role, Names.of(texts or [""])[which], tables[index])
         parts.append(records)
-    return Records.joined(parts)
+    joined = Records.joined(parts)
+    add_stresses_in_names(joined, recipe, findings)
+    return joined
 
 
 def _add_names(records: Records, series: list[Series], which: Ints) -> None:
@@ -79,8 +78,7 @@ def _add_title(records: Records, header: str, role: str, names: Names, table: Ta
                 f"In {table.block.sheet.place}, “{text}” states no stress. Name it like “85 °C”, or keep it as a label."
             )
             raise InputError(message, "roles")
-        values, units = np.array([each[0].value for each in stated]), Names.of([each[0].unit for each in stated])
-        records.numbers[STRESS + header] = Numbers(values, units)[names.codes]
+        records.numbers[STRESS + header] = numbers_of([each[0] for each in stated])[names.codes]
 
 
 def _name_lone_columns(tables: list[Table], series: list[list[Series]]) -> None:
@@ -120,6 +118,11 @@ def _titles(tables: list[Table]) -> dict[str, list[str]]:
     if len({id(block.sheet) for block in blocks}) == len(blocks) and not all(known):
         del titles["Block"]
     taken = {key_of(column.header) for table in tables for column in table.columns}
+    if all(table.title_age for table in tables):
+        # Titles that differ only in their times say nothing more.
+        titles = {
+            header: [age.rest if (age := age_in(text)) else text for text in texts] for header, texts in titles.items()
+        }
     return {header: texts for header, texts in titles.items() if len(set(texts)) > 1 and key_of(header) not in taken}
 
 
@@ -151,7 +154,7 @@ def _stated_stresses(
     around = []
     for table in tables:
         sheet = table.block.sheet
-        corner = [table.columns[0].header] if table.ages else []
+        corner = [table.columns[0].header] if table.ages or table.columns[0].role == "time" else []
         texts = (*corner, *table.block.captions, sheet.name, PurePath(sheet.file).stem)
         around.append([condition for text in texts for condition in conditions_in(text)])
     found = {}
@@ -173,12 +176,9 @@ def _stated_stresses(
             [next((c for c in each if c not in shared), next(iter(each), None)) for each in table] for table in offered
         ]
         levels = list(dict.fromkeys(each for table in stated for each in table if each))
-        asked = [name for name in recipe.roles if key_of(name) not in headers and term_of(name).meaning == quantity]
-        header = next((column.header for column in own_columns if column), asked[0] if asked else levels[0].header)
-        if key_of(header) in headers and not any(own_columns):
-            header += " level"
+        header = next((column.header for column in own_columns if column), stress_header(levels[0], headers, recipe))
         role = recipe.role_of(header) or ("stress" if len(levels) > 1 or any(own_columns) else "ignore")
-        examples = tuple(with_unit(plain(level.value), level.unit) for level in levels[:8])
+        examples = levels_in_words(levels)
         if not any(own_columns):
             findings.derived.append(Derived(header, role, "titles and names", examples))
         if role == "stress":

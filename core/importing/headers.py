@@ -13,7 +13,8 @@ from core.importing.rows import is_units_row
 from core.importing.vocabulary import STRESSES, Term, folded, term_of
 
 _AT_THE_START = re.compile(
-    r"(?<![a-z])(initial|baseline|as received|pre ?test|fresh|unaged|anfang(swert)?|inicial|initiale)(?![a-z])|初始|初期"
+    r"(?<![a-z])(initial|baseline|as received|pre ?test|fresh|unaged|anfang(swert)?|inicial|initiale)(?![a-z])"
+    r"|初始|初期"
 )
 _NUMBER = r"(?P<number>(?<![\d.,])\d(?:[\d.,' ]*\d)?)"
 _TIME_IN_WORDS = (
@@ -117,7 +118,9 @@ def _check_width(block: Block, names: list[str]) -> None:
 
 def age_in(text: str) -> Age | None:
     """The time that a header such as "500 h", "Week 4", "ESR at 500h" or "Initial" states."""
-    text = text.translate(PLAIN_CHARACTERS)
+    text = re.sub("経過後?|[後后]", " ", text.translate(PLAIN_CHARACTERS)).strip()
+    if short := re.fullmatch(r"(\d+(?:\.\d\d?)?) ?([kMY])", text):
+        return Age(f"{short[1]}e3") if short[2] == "k" else Age(short[1], "months" if short[2] == "M" else "years")
     form = form_of_text(text)
     if form.kind == DATE:
         return Age(text, certain=True)
@@ -136,12 +139,16 @@ def age_in(text: str) -> Age | None:
     return None
 
 
+def names_the_start(text: str) -> bool:
+    return bool(_AT_THE_START.search(folded(text)))
+
+
 def _without(text: str, match: re.Match[str]) -> str:
     return _tidied(f"{text[: match.start()]} {text[match.end() :]}")
 
 
 def _tidied(rest: str) -> str:
     rest = re.sub(
-        r"\(\s*\)|\[\s*\]|\b(at|after|nach|bei|après|tras|t|T|X|[tT]ime)\b|[@=第]|後", " ", rest.replace("_", " ")
+        r"\(\s*\)|\[\s*\]|\b(at|after|nach|bei|après|tras|t|T|X|[tT]ime)\b|[@=第]", " ", rest.replace("_", " ")
     )
     return " ".join(rest.split()).strip("-,.: ")

@@ -96,7 +96,7 @@ class Identity:
     def runs(self, *keys: Ints) -> Ints | None:
         """Where series go through their times more than once, in the file's order: each record's round."""
         series = combined(self.series, *keys)
-        order = np.argsort(series, kind="stable")
+        order = np.lexsort((self.records.row, self.records.table, series))
         opens, steps = np.r_[True, np.diff(series[order]) != 0], np.r_[1, np.diff(self.time[order])]
         restarts = (steps < 0) & ~opens
         if not restarts.any() or np.count_nonzero(steps > 0) < 1.9 * np.count_nonzero(restarts | opens):
@@ -137,7 +137,8 @@ class Identity:
         if self.recipe.repeated_names or not any(self.names.texts):
             return self.recipe.repeated_names != "same"
         raise Ambiguity(
-            f"Unit “{self.names.at(row)}” {seen}. Say whether such a name stands for different units or for the same one.",
+            f"Unit “{self.names.at(row)}” {seen}. "
+            "Say whether such a name stands for different units or for the same one.",
             "repeated_names",
             self.recipe,
             {"different": "Different units", "same": same},

@@ -1,5 +1,7 @@
 """Tells whether a block has a column for each time."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from core.importing.columns import Column, counts_up
@@ -23,20 +25,24 @@ def ages_in_headers(columns: list[Column], recipe: Recipe) -> tuple[int, dict[in
             if not (column.term.exact and column.meaning in ("time", "unit", *STRESSES) and column.header[:1].isalpha())
             and (age := age_in(column.heading.parts[level]))
         }
+        if any(age.number.endswith("e3") for age in ages.values()):
+            # Beside 500k, 1M is a million and no month.
+            millions = [index for index, age in ages.items() if age.unit == "months" and not age.certain]
+            ages |= {index: Age(f"{ages[index].number}e6") for index in millions}
         certain = sum(age.certain for age in ages.values())
         if certain >= 2:
             ages = {index: age for index, age in ages.items() if age.certain or not age.rest or age.number == "0"}
         if len({age.number for age in ages.values()}) >= (1 if recipe.layout else 2):
-            best = max(best, ((certain, not _are_numbered(ages), level), ages), key=lambda found: found[0])
+            best = max(best, ((certain, not are_numbered(ages.values()), level), ages), key=lambda found: found[0])
     (certain, _, level), ages = best
     if not ages or recipe.layout or _are_times(columns, ages, certain >= 2, recipe):
         return level, ages
     return 0, {}
 
 
-def _are_numbered(ages: dict[int, Age]) -> bool:
+def are_numbered(ages: Iterable[Age]) -> bool:
     """Like units or replicates: 1, 2, 3 or 101, 102, 103."""
-    numbers = [age.number for age in ages.values()]
+    numbers = [age.number for age in ages]
     return all(map(str.isdecimal, numbers)) and counts_up(np.unique([float(number) for number in numbers]))
 
 
@@ -47,7 +53,7 @@ def _are_times(columns: list[Column], ages: dict[int, Age], certain: bool, recip
     times = [column for column in others if column.meaning == "time" and column.is_numeric]
     if certain:
         return not any(column.term.exact and not column.is_dated and not column.is_counting for column in times)
-    numbered, worded = _are_numbered(ages), any(age.rest for age in ages.values() if age.number != "0")
+    numbered, worded = are_numbered(ages.values()), any(age.rest for age in ages.values() if age.number != "0")
     from_zero = any(not age.number.strip("0.,") for age in ages.values())
     names = [column for column in others if column.role == "unit" or column.meaning in ("unit", "number", "", "time")]
     lead = (times or names or [None])[0]

@@ -3,10 +3,10 @@
 import numpy as np
 
 from core.arrays import Floats, Ints, Mask
-from core.digits import plain
+from core.digits import counted, plain
 from core.errors import InputError
 from core.importing import limits
-from core.importing.fields import DATED, Names, combined, sorted_order
+from core.importing.fields import DATED, Names, Numbers, combined, sorted_order
 from core.importing.findings import Findings
 from core.importing.recipe import Recipe, refusal
 from core.importing.records import Records
@@ -32,6 +32,18 @@ def with_counts(records: Records, findings: Findings) -> Records:
     return records[np.repeat(np.arange(len(records)), counts.astype(int))]
 
 
+def end_open_intervals(records: Records, findings: Findings) -> None:
+    """A unit with a last good inspection and no later time was still working then."""
+    if "last_ok" not in records.numbers or "failed" in records.names:
+        return
+    time, last_ok = records.numbers["time"], records.numbers["last_ok"]
+    if (is_open := np.isnan(time.values) & ~np.isnan(last_ok.values)).any():
+        rows = np.arange(len(records)) + len(records) * is_open
+        records.numbers["time"] = Numbers.joined([time, last_ok])[rows]
+        records.names["bound"] = Names.joined([records.named("bound"), Names.constant(">", len(records))])[rows]
+        findings.note(f"A unit with no “{records.header_of('time')}” was still working at its last inspection.")
+
+
 def states_of(records: Records, recipe: Recipe, findings: Findings) -> Ints:
     """FAILED, WORKING or FAILED_BEFORE for each record."""
     states, stated = np.full(len(records), FAILED, np.int8), False
@@ -53,7 +65,7 @@ def states_of(records: Records, recipe: Recipe, findings: Findings) -> Ints:
     survived = np.array([says_survived(text) for text in modes.texts])[modes.codes] | bound.equal(">")
     states[survived], states[bound.equal("<")] = WORKING, FAILED_BEFORE
     if survived.any():
-        findings.note("A time such as “>5000”, or a mode such as “survived”, marks a unit that was still working.")
+        findings.note(f"Marked as still working, as by “>5000” or “survived”: {counted(int(survived.sum()), 'unit')}.")
     elif not stated:
         findings.note("No column says which units were still working, so every time was taken as a failure.")
     return states

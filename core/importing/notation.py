@@ -21,6 +21,7 @@ SHAPE = str.maketrans("012345678", "999999999")
 _NUMBER = re.compile(
     r"(?P<bound>[<>≤≥]=?)? ?(?P<number>[+-]?(?P<digits>[9.,' ]*9[.,]?|9)(?:[eE][+-]?9+)?) ?(?P<unit>.*)"
 )
+_RULE = re.compile(r"[-=_]{4,}|:-+:?|-+:")  # a line drawn under a header
 _POINT = re.compile(r"(9+|9{1,3}([,' ]999)+)?(\.9*)?")
 _COMMA = re.compile(r"(9+|9{1,3}([.' ]999)+)?(,9+)?")
 
@@ -43,7 +44,7 @@ NATIVE = Form(NUMBER, with_point=True, with_comma=True)  # a workbook's own numb
 
 
 def form_of(shape: str, example: str) -> Form:
-    if not shape:
+    if not shape or _RULE.fullmatch(shape):
         return Form(EMPTY)
     if "9" in shape and len(shape) < 60:
         if date := date_form(shape):
@@ -61,6 +62,7 @@ def _number_form(shape: str, example: str) -> Form | None:
     if match is None:
         return None
     digits, suffix = match["digits"], example[match.start("unit") :]
+    bound, suffix = (">", "") if suffix == "+" else (match["bound"], suffix)  # 1000+ is how survivors are written
     with_point, with_comma = bool(_POINT.fullmatch(digits)), bool(_COMMA.fullmatch(digits))
     measure = measure_of(suffix) if suffix else None
     if not (with_point or with_comma) or (suffix and measure is None) or digits.startswith(" "):
@@ -72,7 +74,7 @@ def _number_form(shape: str, example: str) -> Form | None:
         with_comma=with_comma,
         marks="".join(sorted(set(digits) - {"9"})),
         unit=measure.symbol if measure else "",
-        bound=0 if not match["bound"] else 1 if match["bound"][0] in ">≥" else -1,
+        bound=0 if not bound else 1 if bound[0] in ">≥" else -1,
     )
 
 

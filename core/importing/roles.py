@@ -1,5 +1,6 @@
 """Gives each column its role: the one chosen, else from its header, else from its values."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field
 from itertools import permutations
@@ -11,15 +12,18 @@ from core.errors import InputError
 from core.importing.blocks import Block
 from core.importing.columns import Column, distinct_share
 from core.importing.conditions import conditions_in
-from core.importing.headers import Age, headings_of
+from core.importing.headers import Age, headings_of, names_the_start
 from core.importing.layout import ages_in_headers
 from core.importing.measures import AGES, dimension_of
 from core.importing.recipe import SINGLE_ROLES, NoTable, Recipe, key_of, refusal
-from core.importing.status import is_status_column
+from core.importing.spare import COUNT_WORDS, assign_spare
+from core.importing.status import is_status_column, names_outcomes
 from core.importing.vocabulary import STRESSES, folded, stem_of
 
 _SURELY_STRESSES = ("temperature", "humidity")
-_SET_POINT = {"set", "setpoint", "nominal", "target", "soll", "solltemperatur", "consigne"}
+_RUNNING_TOTAL = re.compile(r"cumul|total|elapsed|gesamt|acumul|累计|累積|累計")
+_ONE_STEP = re.compile(r"interval|step|increment|delta|间隔|間隔")
+_INTERVALS = (("start", "end"), ("lower", "upper"), ("left", "right"), ("from", "to"), ("von", "bis"))
 
 
 @dataclass(eq=False)
@@ -31,7 +35,13 @@ class Table:
     age_level: int = 0  # which part of a heading holds its time
     ages: dict[int, Age] = field(default_factory=dict)  # by column
     clock: Column | None = None  # the time of day, beside a column of dates
+    time_units: Column | None = None  # the unit of each row's time
+    title_age: Age | None = None  # the one time at which the whole table was read
     by_values: bool = False  # no header said which column is the time
+
+    @property
+    def has_times(self) -> bool:
+        return bool(self.ages or self.title_age or self.one("time"))
 
     def having(self, role: str) -> list[Column]:
         return [column for column in self.columns if column.role == role]
@@ -54,9 +64,9 @@ def unguessed_table(block: Block, recipe: Recipe) -> Table:
     return table
 
 
-def guess_roles(table: Table, recipe: Recipe, lives: bool = False) -> None:
-    """With `lives`, the table is known to hold no readings."""
-    lives |= recipe.kind == "lives"
+def guess_roles(table: Table, recipe: Recipe, lives: bool = False, title_age: Age | None = None) -> None:
+    """With `lives`, the table is known to hold no readings. `title_age` is the time that its title states."""
+    lives |= recipe.kind == "lives" or (recipe.kind is None and _took_interval(table))
     if not lives:
         table.age_level, table.ages = ages_in_headers(table.columns, recipe)
     if recipe.layout == "time-columns" and not table.ages:
@@ -71,14 +81,16 @@ def guess_roles(table: Table, recipe: Recipe, lives: bool = False) -> None:
     if not table.ages and not table.one("time"):
         _time_from_headers(table)
     _unit_from_headers(table, family)
-    if not table.ages and not table.one("time"):
-        _time_from_values(table)
+    if not table.ages and not table.one("time") and not lives and _lists_each_unit_once(table):
+        table.title_age = title_age
+    if not table.has_times:
+        _time_from_values(table, family)
     if not table.one("unit") and recipe.layout != "unit-columns":
         _unit_from_values(table, family)
     if not table.ages and not lives:
         _readings(table, family, recipe)
-    _the_rest(table)
-    if not table.ages and not table.one("time"):
+    assign_spare(table.columns)
+    if not table.has_times:
         headers = listed([f"“{column.header}”" for column in table.columns], 8)
         message = f"No column of {table.block.sheet.place} holds the times. The columns are {headers}. Say which it is."
         raise NoTable(message, "roles", "--time")
@@ -86,6 +98,30 @@ def guess_roles(table: Table, recipe: Recipe, lives: bool = False) -> None:
 
 def _free(table: Table, *meanings: str) -> list[Column]:
     return [column for column in table.columns if not column.role and (not meanings or column.meaning in meanings)]
+
+
+def _took_interval(table: Table) -> bool:
+    """Life data as "from" and "to", with nothing beside them that could be a reading."""
+    numeric = [column for column in _free(table) if column.has_numbers and not column.is_dated]
+    for words in _INTERVALS if not table.one("time") and not table.having("value") else ():
+        low, high = (next((each for each in numeric if word in folded(each.header).split()), None) for word in words)
+        if low is None or high is None or low is high or (low.numbers > high.numbers).any():
+            continue
+        if {low.meaning, high.meaning} <= {"", "start", "time"} and all(
+            each.meaning in ("unit", "number", "count", "lot", "failed", "status", "censored", *STRESSES)
+            or folded(each.header) in COUNT_WORDS
+            for each in numeric
+            if each not in (low, high)
+        ):
+            low.role, high.role = "last_ok", "time"
+            return True
+    return False
+
+
+def _lists_each_unit_once(table: Table) -> bool:
+    unit = table.one("unit")
+    context = [*_free(table, "lot", *_SURELY_STRESSES), *table.having("stress"), *table.having("mode")]
+    return unit is not None and distinct_share(unit, *context) == 1
 
 
 def _family(columns: list[Column]) -> set[Column]:
@@ -108,6 +144,12 @@ def _by_header(table: Table, family: set[Column]) -> None:
             continue
         if column.is_empty and meaning not in ("value", "measured", "time"):
             column.role = "ignore"
+        elif meaning == "time" and column.holds_measures and not column.has_numbers:
+            table.time_units, column.role = column, "ignore"
+        elif column.term.name == "T" and meaning == "time" and len(_free(table, "time") + table.having("time")) > 1:
+            column.meaning = "temperature"
+        elif meaning == "value" and not table.ages and not table.one("failed") and names_outcomes(column.texts):
+            column.role = "failed"
         elif column.holds_measures and meaning in ("unit", "measure", "") and not table.one("measure"):
             column.role = "measure"
         elif meaning in ("note", "replicate"):
@@ -121,14 +163,15 @@ def _by_header(table: Table, family: set[Column]) -> None:
             column.role = "last_ok"
         elif meaning == "start" and column.is_dated and not table.one("start"):
             column.role = "start"
-        elif meaning in ("", "unit", "lot", "stress") and column.repeats and conditions_in(f"100 {column.cell_unit}"):
-            # The cells say what the header does not, as "65C" under "Sample".
-            if dimension_of(column.cell_unit) == "temperature" or len(column.texts) <= len(column.codes) / 4:
-                column.meaning = conditions_in(f"300 {column.cell_unit}")[0].quantity
+        elif meaning in ("", "unit", "lot", "stress") and column.repeats:
+            # The cells may say what the header does not, as "65C" under "Sample".
+            stated = conditions_in(f"300 {column.cell_unit}")
+            if stated and (stated[0].quantity == "temperature" or len(column.texts) <= len(column.codes) / 4):
+                column.meaning = stated[0].quantity
 
 
 def _time_from_headers(table: Table) -> None:
-    named = [column for column in _free(table, "time") if column.has_numbers]
+    named = [column for column in _free(table, "time") if column.has_numbers or column.holds_ages]
     named += [column for column in _free(table, "failed") if column.is_numeric and not named]
     named += [column for column in _free(table, "") if dimension_of(column.cell_unit) in AGES and not named]
     if not named:
@@ -138,11 +181,18 @@ def _time_from_headers(table: Table) -> None:
     clocks = [column for column in named if column.is_clock]
     plain = [column for column in elapsed if column.term.exact or dimension_of(column.term.unit) in AGES]
     plain = [column for column in plain if column.term.unit not in ("ms", "µs", "ns", "ps") or column.term.exact]
-    ranked = sorted(plain, key=lambda column: (not column.term.exact, column.is_counting))
+    ranked = sorted(plain, key=_rank_as_time)
     time = (ranked or dated or elapsed or clocks)[0]
     time.role = "time"
     if time.is_dated and not time.is_clock and clocks:
         table.clock, clocks[0].role = clocks[0], "ignore"
+
+
+def _rank_as_time(column: Column) -> tuple[bool, ...]:
+    """The least is the time on test, rather than the test's length or the time since the last reading."""
+    words = folded(column.header)
+    is_total, is_step = (bool(pattern.search(words)) for pattern in (_RUNNING_TOTAL, _ONE_STEP))
+    return len(column.texts) < 2, not is_total, is_step, not column.term.exact, column.is_counting
 
 
 def _unit_from_headers(table: Table, family: set[Column]) -> None:
@@ -166,9 +216,18 @@ def _unit_from_headers(table: Table, family: set[Column]) -> None:
         best.role = "unit"
 
 
-def _time_from_values(table: Table) -> None:
+def _time_from_values(table: Table, family: set[Column]) -> None:
+    if all(conditions_in(column.header) for column in table.columns):
+        raise NoTable(
+            f"Every column of {table.block.sheet.place} is headed by a stress, and none by “time”. If these are lives, "
+            "put them in one column, with their stress in another. If not, say which column holds the times.",
+            "roles",
+            "--time",
+        )
     numeric = [column for column in _free(table, "", "summary", "number", "count") if column.is_numeric]
     candidates = [column for column in numeric if column.is_dated or np.nanmin(column.numbers) >= 0]
+    if len(family) > 2 and table.columns[0] not in family:
+        candidates = [column for column in candidates if column not in family]
     if not candidates:
         return
     table.by_values = True
@@ -178,10 +237,11 @@ def _time_from_values(table: Table) -> None:
     readings = [column for column in _free(table) if column.is_numeric]
     reading = max(readings, key=lambda column: (column.meaning in ("value", "measured"), len(column.texts)))
     unit = table.one("unit")
+    spare = [column for column in _free(table, "", "lot") if column in candidates or column not in family]
     pairs = (
         [(unit, column) for column in candidates[:8]]
         if unit is not None
-        else [pair for pair in permutations(_free(table, "", "lot")[:8], 2) if pair[1] in candidates]
+        else [pair for pair in permutations(spare[:8], 2) if pair[1] in candidates]
     )
     scored = [(_fit_as_paths(*pair, reading), pair) for pair in pairs if reading not in pair and pair[0].repeats]
     score, pair = max(scored, key=lambda found: found[0], default=(0.0, None))
@@ -250,7 +310,7 @@ def _readings(table: Table, family: set[Column], recipe: Recipe) -> None:
 
 
 def _reading_columns(table: Table, family: set[Column], unit: Column | None, recipe: Recipe) -> list[Column]:
-    free = [column for column in _free(table) if not column.is_dated]
+    free = [column for column in _free(table) if not column.is_dated and not _is_start_value(column, unit)]
     named = [column for column in free if column.meaning == "value" and (column.has_numbers or column.term.exact)]
     if named and (unit is not None or not family - set(named)):
         return [
@@ -276,11 +336,19 @@ def _reading_columns(table: Table, family: set[Column], unit: Column | None, rec
     spare = [
         column for column in free if column.is_numeric and column.meaning in ("time", "summary", "count", *STRESSES)
     ]
+    if unit is None and (time := table.one("time")) and not time.is_rising and not time.repeats:
+        # Times in no order, beside a few levels, are lives.
+        spare = [column for column in spare if len(column.texts) > len(column.codes) / 2]
     spare = [column for column in spare if column.meaning != "count" or not once_each]
     spare = [column for column in spare if not once_each or len(column.texts) > max(6, len(column.codes) / 3)]
     spare = [column for column in spare if column.meaning not in (*_SURELY_STRESSES, "time") or not once_each]
     spare = spare or [column for column in free if column.meaning == "" and not once_each and column.has_numbers]
     return sorted(spare, key=lambda column: (column.meaning in _SURELY_STRESSES, not column.drifts(unit)))[:1]
+
+
+def _is_start_value(column: Column, unit: Column | None) -> bool:
+    """A unit's first reading, repeated on each of its rows, is no further characteristic."""
+    return names_the_start(column.header) and unit is not None and unit.repeats and not column.varies_within(unit)
 
 
 def _varies(column: Column, unit: Column | None) -> bool:
@@ -299,25 +367,3 @@ def _are_units(readings: list[Column], family: set[Column]) -> bool:
     return len({column.term.unit for column in readings}) == 1 and sum(
         column.meaning in ("measured", *STRESSES) for column in readings
     ) < max(2, len(readings) / 2)
-
-
-def _the_rest(table: Table) -> None:
-    has_readings = bool(table.having("value"))
-    for column in _free(table):
-        if column.meaning in STRESSES and column.has_numbers:
-            column.role = "stress"
-        elif column.meaning in ("failed", "status") and not has_readings and not table.one("failed"):
-            # Its words are unknown. They name failure modes, or reading them will raise the question.
-            column.role = (
-                "mode" if column.meaning == "failed" and not column.has_numbers and not table.one("mode") else "failed"
-            )
-        elif column.meaning == "count" and not has_readings and column.is_whole and not table.one("count"):
-            column.role = "count"
-        else:
-            unused = column.is_empty or column.is_dated or column.meaning in ("summary", "time", "number")
-            column.role = "ignore" if unused or (not column.term.name and not column.repeats) else "label"
-    stresses = table.having("stress")
-    for column in stresses:
-        is_set_point = bool(_SET_POINT & set(folded(column.header).split()))
-        if column.guessed and is_set_point and any(o is not column and o.meaning == column.meaning for o in stresses):
-            column.role = "label"

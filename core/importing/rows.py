@@ -61,11 +61,21 @@ class Rows:
         """`opens`: no data stand directly above it."""
         if self.filled[row] < min(self.usual, max(2, 0.3 * self.usual)) or self.sheet.form(row, self.lead[row]).summary:
             return False
-        if self.has_numbered_header(row, opens):
+        if self.has_numbered_header(row, opens) or self.has_stress_in_corner(row):
             return True
         first_numeric = int(self.numeric_columns.argmax())
         is_wordy = self.words[row] > self.numbers[row] or (self.words[row] > 0 and self._has_known_lead(row))
         return bool(is_wordy and (self.kinds[row, first_numeric] < NUMBER or self.known_words(row) >= 2))
+
+    def has_stress_in_corner(self, row: int) -> bool:
+        """Such as "65 °C" above the bare numbers of a column of times."""
+        column = self.lead[row]
+        if self.lead_kind[row] != NUMBER or row + 2 >= self.count or not conditions_in(self.lead_text(row)):
+            return False
+        below = [self.sheet.form(row + step, column) for step in (1, 2)]
+        is_bare = all(form.kind >= NUMBER and dimension_of(form.unit) in ("", *AGES) for form in below)
+        numbers = self.sheet.rough_numbers(self.sheet.codes[row + 1 : row + 3, column])
+        return is_bare and self._is_top(row) and numbers[0] != numbers[1]
 
     def has_numbered_header(self, row: int, opens: bool = False) -> bool:
         """Times or unit numbers as headers, which only their first cell or their order tells from data."""

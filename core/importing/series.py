@@ -33,6 +33,10 @@ def series_of(table: Table) -> list[Series]:
         if not _took_attribute(table, found, level, texts) and not _took_title(found, texts, table):
             levels.append(texts)
     named = [texts for texts in levels if not _took_conditions(found, texts)]
+    if table.ages:
+        # A row that only follows the times, with their dates or numbers, names no characteristics.
+        ages = [table.ages[series.column.index].number for series in found]
+        named = [texts for texts in named if not _go_together(texts, ages)]
     if table.layout == "unit-columns":
         _name_units(found, named, levels)
     else:
@@ -44,6 +48,10 @@ def series_of(table: Table) -> list[Series]:
         if not series.quantity and not series.mode:
             series.quantity, series.measure = titles[0].name, series.measure or titles[0].unit
     return found
+
+
+def _go_together(texts: list[str], ages: list[str]) -> bool:
+    return len(set(texts)) == len(set(ages)) == len(set(zip(texts, ages, strict=True)))
 
 
 def _texts(table: Table, found: list[Series], level: int) -> list[str]:

@@ -150,8 +150,8 @@ class Spelling:
         if all(date.mark == "." for date in dates) and "dmy" in possible:
             possible = ["dmy"]  # nobody who writes dates with dots puts the month first
         if all(date.short_year for date in dates) and not faults["ymd"] and len(seconds["ymd"]):
-            if least or np.ptp(seconds["ymd"]) < min(np.ptp(seconds[order]) for order in possible):
-                possible = ["ymd"] if least else [*possible, "ymd"]
+            is_shortest = not least and np.ptp(seconds["ymd"]) < min(np.ptp(seconds[order]) for order in possible)
+            possible = ["ymd"] if least else [*possible, "ymd"] if is_shortest else possible
         if least or len(possible) == 1 or all(np.array_equal(seconds[possible[0]], seconds[o]) for o in possible):
             self.findings.guesses["date_order"] = possible[0]
             self.findings.note(f"Dates were read {_ORDERS[possible[0]].lower()}.")

@@ -48,6 +48,16 @@ def is_status_column(texts: list[str], meaning: str) -> bool:
     return len(texts) <= 8 and (any(known) or meaning == "censored")
 
 
+def names_outcomes(texts: list[str]) -> bool:
+    """Only words such as "broken" and "run-out"."""
+    words = [_word(text) for text in texts[:9]]
+    return 0 < len(words) <= 8 and all(_FAILED.fullmatch(word) or _WORKING.fullmatch(word) for word in words)
+
+
+def mentions_failure(header: str) -> bool:
+    return bool(_ONE_IS_FAILED.search(folded(header)))
+
+
 def says_survived(text: str) -> bool:
     """For a cell that should name a failure mode."""
     word = _word(text)

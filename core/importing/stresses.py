@@ -27,7 +27,10 @@ def stresses_of(records: Records, recipe: Recipe, findings: Findings) -> list[St
     thermal = [
         header
         for header, (_, unit) in found.items()
-        if dimension_of(unit) == "temperature" or term_of(header).meaning == "temperature" or unit == "F"
+        if dimension_of(unit) == "temperature"
+        or term_of(header).meaning == "temperature"
+        or unit == "F"
+        or (header.split()[0] == "T" and not unit)
     ]
     unknown = [header for header, (_, unit) in found.items() if not unit and term_of(header).meaning in ("", "stress")]
     if recipe.temperature_unit and not thermal:
@@ -75,8 +78,8 @@ def _temperature_unit(header: str, values: Floats, stated: str, recipe: Recipe, 
     if len(levels) and (levels[0] >= _LEAST_KELVIN or (from_celsius and (levels % 5 != 0).any())):
         shown = plain(levels[-1])
         raise Ambiguity(
-            f"“{header}” has no unit, and {listed([plain(level) for level in levels[:6]], 4)} could be in more than one. "
-            "The wrong one gives a wrong life, so say which it is.",
+            f"“{header}” has no unit, and {listed([plain(level) for level in levels[:6]], 4)} could be in more than "
+            "one. The wrong one gives a wrong life, so say which it is.",
             "temperature_unit",
             recipe,
             {key: f"{shown} {each.symbol}" for key, each in TEMPERATURES.items() if key != "K" or levels[0] > 150},

@@ -14,6 +14,9 @@ from core.importing.notation import NUMBER
 from core.importing.recipe import FLAGS, ROLES, SHEET_SEPARATOR, Ambiguity, NoTable, Recipe, key_of, refusal
 from core.importing.roles import Table, guess_roles, unguessed_table
 from core.importing.sources import Book
+from core.importing.status import mentions_failure
+from core.importing.summaries import drop_summaries
+from core.importing.titles import ages_of_blocks
 from core.importing.vocabulary import folded
 from core.progress import Progress
 from core.study import find_name
@@ -42,7 +45,7 @@ def find_tables(
     findings.sheets = [sheet for book in books for sheet in book.sheets if sheet.codes.size]
     chosen: list[Table] = []
     for book in books:
-        chosen += _tables_of_book(book, recipe, findings, progress, lives)
+        chosen += _tables_of_book(book, books, recipe, findings, progress, lives)
         findings.tables = list(chosen)
     for sheet in dict.fromkeys(table.block.sheet for table in chosen):
         _report_rows(sheet, findings)
@@ -61,7 +64,9 @@ def find_tables(
     return chosen
 
 
-def _tables_of_book(book: Book, recipe: Recipe, findings: Findings, progress: Progress, lives: bool) -> list[Table]:
+def _tables_of_book(
+    book: Book, books: Sequence[Book], recipe: Recipe, findings: Findings, progress: Progress, lives: bool
+) -> list[Table]:
     sheets = _wanted_sheets(book, recipe, findings)
     found: dict[Sheet, list[Table]] = {}
     faults: list[NoTable] = []
@@ -71,9 +76,10 @@ def _tables_of_book(book: Book, recipe: Recipe, findings: Findings, progress: Pr
             findings.outlines[sheet] = outline_of(sheet, recipe.header_row)
             tables = [unguessed_table(block, recipe) for block in findings.outlines[sheet].blocks]
             findings.tables += tables
-            for table in tables:
+            for table, age in zip(tables, ages_of_blocks(findings.outlines[sheet].blocks, book, books), strict=True):
                 progress("Looking for the table", None)
-                guess_roles(table, recipe, lives)
+                guess_roles(table, recipe, lives, age)
+                drop_summaries(table, findings)
             found[sheet] = tables
         except NoTable as fault:
             if recipe.sheet:
@@ -130,8 +136,8 @@ def _check_alike(book: Book, found: dict[Sheet, list[Table]], recipe: Recipe) ->
         every = [sheet.name for sheet in found]
         choices = [*groups.values(), *([every] if len({make[2] for make in groups}) == 1 else [])]
         raise Ambiguity(
-            f"The sheets {listed([f'“{name}”' for name in every], 8)} of {book.source.name} are laid out differently, so "
-            "they may not all be the test's data. Say which to read.",
+            f"The sheets {listed([f'“{name}”' for name in every], 8)} of {book.source.name} are laid out differently, "
+            "so they may not all be the test's data. Say which to read.",
             "sheet",
             recipe,
             {SHEET_SEPARATOR.join(names): listed(names, 3) for names in choices},
@@ -149,6 +155,12 @@ def _pass_over(sheet: Sheet, reason: str, findings: Findings) -> None:
 
 def _report_rows(sheet: Sheet, findings: Findings) -> None:
     outline = findings.outlines[sheet]
+    if sheet.cut_short and outline.blocks[-1].rows[-1] == len(sheet.codes) - 1:
+        findings.warn(
+            "cut-short",
+            f"{sheet.place} ends in the middle of row {len(sheet.codes)}, so it may not have been saved or copied in "
+            "full. Check that row, and that none are missing after it.",
+        )
     if len(outline.summary_rows):
         rows = listed([str(row + 1) for row in outline.summary_rows.tolist()], 8)
         findings.note(f"In {sheet.place}, these rows are summaries such as means, and no units: {rows}.")
@@ -164,15 +176,24 @@ def _report_rows(sheet: Sheet, findings: Findings) -> None:
 
 def _report_columns(table: Table, findings: Findings) -> None:
     unused = [column for column in table.having("ignore") if column.guessed and not column.is_empty]
-    if unused := [column for column in unused if column is not table.clock]:
+    if unused := [column for column in unused if column not in (table.clock, table.time_units)]:
         findings.note(f"Columns that were not used: {listed([f'“{column.header}”' for column in unused], 8)}.")
-    if table.by_values and (time := table.one("time")):
+    for column in unused:
+        if column.meaning == "time" and column.has_numbers and mentions_failure(column.header):
+            findings.warn(
+                "unused-column",
+                f"Column “{column.header}” was not used. If units broke at those times, list them in a file of hard "
+                "failures: leaving them out makes the life look longer.",
+            )
+    is_said = any(caution.code == "guessed-columns" for caution in findings.cautions)
+    if table.by_values and not is_said and (time := table.one("time")):
         readings = listed([f"“{column.header}”" for column in table.having("value")], 3) or "none"
         unit = table.one("unit")
         findings.warn(
             "guessed-columns",
             f"No header says which column is the time, so roles were guessed from the values. Time: “{time.header}”. "
-            f"{f'Unit: “{unit.header}”. ' if unit else ''}Readings: {readings}. Check them, and choose them if they are wrong.",
+            f"{f'Unit: “{unit.header}”. ' if unit else ''}Readings: {readings}. "
+            "Check them, and choose them if they are wrong.",
         )
 
 

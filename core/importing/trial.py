@@ -147,7 +147,7 @@ def _shown(findings: Findings) -> tuple[ShownSheet, ...]:
         own = shown[block.sheet]
         own.paints[np.ix_(np.array(block.header_rows, int), block.columns)] = PAINTS.index("header")
         for column in table.columns:
-            role = "time" if column is table.clock else column.role
+            role = "time" if column in (table.clock, table.time_units) else column.role
             own.columns.setdefault(column.index, ShownColumn(column.header, role, column.guessed))
             own.paints[block.rows, column.index] = PAINTS.index(role)
             if role == "value":

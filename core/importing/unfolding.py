@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,10 +10,13 @@ from core.arrays import Floats, Ints
 from core.errors import InputError
 from core.importing import limits
 from core.importing.cells import SheetBuilder
-from core.importing.columns import Column
+from core.importing.columns import Column, age_in_cell
+from core.importing.conditions import conditions_in
 from core.importing.fields import DATED, Names, Numbers
-from core.importing.measures import AGES, dimension_of
-from core.importing.notation import EMPTY, MISSING, NATIVE, NUMBER
+from core.importing.headers import Age
+from core.importing.layout import are_numbered
+from core.importing.measures import AGES, dimension_of, symbol_of
+from core.importing.notation import EMPTY, MISSING, NATIVE, NUMBER, TEXT
 from core.importing.recipe import key_of
 from core.importing.records import LABEL, STRESS, Records
 from core.importing.roles import Table
@@ -23,6 +27,9 @@ from core.importing.vocabulary import age_unit_in, folded, term_of
 _SPREADSHEET_DAYS = (20_000, 80_000)  # 1954 to 2119, as a date shows once its format is lost
 _UNIX_SECONDS = (1e9, 4e9)
 _DATE_WORD = re.compile(r"date|datum|fecha|stamp|stempel|horodatage|日期|日付|日時")
+_ROOM = re.compile(r"r ?t|room( temp\w*)?|ambient\w*|amb|raumtemperatur|室温|常温")
+_ROOM_CELSIUS = 23
+_MOST_WORDED = 2000  # distinct times
 
 
 class Unfolding:
@@ -72,9 +79,12 @@ class Unfolding:
             elif role in ("time", "last_ok", "start"):
                 records.numbers[role] = self._times(column)
             elif role in ("stress", "count"):
-                unit = column.term.unit or ("°F" if column.meaning == "temperature" and column.cell_unit == "F" else "")
-                found = self.spelling.strict(self.sheet, self._cells(column), unit, self._place(column), f"a {role}")
+                found = self._stress(column)
                 records.numbers[STRESS + self._shared_header(column) if role == "stress" else role] = found
+        if age := self.table.title_age:
+            stated = self._numbers_of([age], np.zeros(1, np.int32), lambda _: self.sheet.place, "")
+            records.numbers["time"] = stated[np.zeros(count, np.int32)]
+            self.spelling.findings.note("Each table was read at one time, which comes from its title or name.")
         if time is not None and not self.series:
             bound = self.sheet.trait("bound", self._cells(time))
             records.names["bound"] = Names(bound + 1, ["<", "", ">"])
@@ -102,8 +112,12 @@ class Unfolding:
 
     def _times(self, column: Column) -> Numbers:
         codes, place = self._cells(column), self._place(column)
-        unit = column.term.unit if not column.is_dated else ""
-        times = self.spelling.strict(self.sheet, codes, unit, place, "a time", is_time=True)
+        unit = column.term.unit if not column.is_dated and not conditions_in(column.header) else ""
+        times = self._worded_times(codes, unit, place) or self.spelling.strict(
+            self.sheet, codes, unit, place, "a time", is_time=True
+        )
+        if stated := self.table.time_units:
+            times = Numbers(times.values, Names.in_cells(self.sheet, self._cells(stated)).renamed(symbol_of))
         if self.series and (bounded := self.sheet.trait("bound", codes) != 0).any():
             row = int(bounded.argmax())
             raise InputError(f"{place(row)}: “{self.sheet.texts[codes[row]]}” is no exact time. Correct it.", "roles")
@@ -118,27 +132,62 @@ class Unfolding:
                     f"Column “{column.header}” may hold times of day, but they were taken as time on test. If the "
                     "test did not begin at 0:00, add the date, or give the time since the start.",
                 )
-        elif not column.is_dated and not unit and _DATE_WORD.search(folded(column.header)):
-            if (hours := _dates_as_numbers(times.values)) is not None:
-                self.spelling.findings.note(f"The numbers in column “{column.header}” were read as dates.")
-                return Numbers(hours, Names.constant(DATED, len(hours)))
+        elif not column.is_dated and (hours := _dates_as_numbers(times.values, column.header, unit)) is not None:
+            self.spelling.findings.note(f"The numbers in column “{column.header}” were read as dates.")
+            return Numbers(hours, Names.constant(DATED, len(hours)))
         return times
+
+    def _worded_times(self, codes: Ints, unit: str, place: Place) -> Numbers | None:
+        """Where some cells are like "Initial", "Day 7" or "T168"."""
+        if not (self.sheet.trait("kind", codes) == TEXT).any() or len(np.unique(codes)) > _MOST_WORDED:
+            return None
+        distinct, firsts, places = np.unique(codes, return_index=True, return_inverse=True)
+        ages = list(filter(None, map(age_in_cell, self.sheet.texts[distinct].tolist())))
+        # T1, T2 and T3 count the inspections, and do not say when they were.
+        if len(ages) < len(distinct) or (are_numbered(ages) and not unit and not any(age.unit for age in ages)):
+            return None
+        return self._numbers_of(ages, distinct, lambda at: place(int(firsts[at])), unit)[places]
+
+    def _stress(self, column: Column) -> Numbers:
+        codes = self._cells(column)
+        unit = column.term.unit or ("°F" if column.meaning == "temperature" and column.cell_unit == "F" else "")
+        words = (
+            np.unique(codes[self.sheet.trait("kind", codes) == TEXT])[:20] if column.meaning == "temperature" else ()
+        )
+        in_room = np.isin(codes, [code for code in words if _ROOM.fullmatch(folded(self.sheet.texts[code]))])
+        found = self.spelling.strict(self.sheet, codes * ~in_room, unit, self._place(column), f"a {column.role}")
+        if not in_room.any():
+            return found
+        self.spelling.findings.warn(
+            "assumed-room",
+            f"“{self.sheet.texts[codes[in_room.argmax()]]}” in column “{column.header}” was taken as {_ROOM_CELSIUS} "
+            "°C. If units aged at another temperature, write that number there.",
+        )
+        both = Numbers.joined([found, Numbers.constant(_ROOM_CELSIUS, "°C", 1)])
+        return both[np.where(in_room, len(codes), np.arange(len(codes)))]
 
     def _ages(self) -> Numbers:
         """The time of each column, from its header."""
-        row, builder = self.table.part_rows[self.table.age_level], SheetBuilder(self.sheet.file, self.sheet.name)
-        ages = [self.table.ages[column] for column in self.columns.tolist()]
-        native = [self.sheet.form(row, column) == NATIVE for column in self.columns.tolist()]
+        row = self.table.part_rows[self.table.age_level]
+        return self._numbers_of(
+            [self.table.ages[column] for column in self.columns.tolist()],
+            self.sheet.codes[row, self.columns],
+            lambda at: self.sheet.cell_place(row, self.columns[at]),
+            self._unit_of_ages(),
+        )
+
+    def _numbers_of(self, ages: list[Age], codes: Ints, place: Place, default_unit: str) -> Numbers:
+        """`codes` are the cells that state the ages."""
+        builder = SheetBuilder(self.sheet.file, self.sheet.name)
+        native = [self.sheet.forms[form] == NATIVE for form in self.sheet.form_ids[codes].tolist()]
         builder.add_cells(
             [float(age.number) if own else age.number for age, own in zip(ages, native, strict=True)], 1, True
         )
-        headers = builder.finish()
-        headers.read_as = self.sheet.read_as
-        found = self.spelling.strict(
-            headers, headers.codes[:, 0], "", lambda at: self.sheet.cell_place(row, self.columns[at]), "a time", True
-        )
+        cells = builder.finish()
+        cells.read_as = self.sheet.read_as
+        found = self.spelling.strict(cells, cells.codes[:, 0], "", place, "a time", True)
         stated = [age.unit or found.units.at(index) for index, age in enumerate(ages)]
-        usual = next(filter(None, stated), "") or self._unit_of_ages()
+        usual = next(filter(None, stated), "") or default_unit
         units = [
             unit or (usual if value == 0 or not any(stated) else "")
             for unit, value in zip(stated, found.values, strict=True)
@@ -162,7 +211,7 @@ class Unfolding:
                 self.spelling.numbers(
                     self.sheet, codes[start:end], "", lambda at, start=start: records.place(start + at)
                 )
-                for start, end in zip(cuts, cuts[1:], strict=False)
+                for start, end in pairwise(cuts)
             ]
         )
         stated = records.names.pop("measure", None) or Names.of([each.measure for each in self.series])[which]
@@ -176,10 +225,14 @@ class Unfolding:
             records.names["word"] = Names.in_cells(self.sheet, np.where(is_word | (bound != 0), codes, EMPTY))
 
 
-def _dates_as_numbers(values: Floats) -> Floats | None:
-    """Hours since 1970 from a spreadsheet's day numbers, from Unix time or from dates such as 20240131."""
+def _dates_as_numbers(values: Floats, header: str, unit: str) -> Floats | None:
+    """Hours since 1970 from calendar years, a spreadsheet's day numbers, Unix time or dates such as 20240131."""
+    if unit != "years" and (unit or not _DATE_WORD.search(folded(header))):
+        return None
     known = values[~np.isnan(values)]
     low, high = known.min(initial=np.inf), known.max(initial=-np.inf)
+    if unit == "years":
+        return (values - 1970) * 8766 if 1900 < low <= high < 2200 else None
     if _SPREADSHEET_DAYS[0] < low <= high < _SPREADSHEET_DAYS[1]:
         return (values - 25569) * 24
     if _UNIX_SECONDS[0] < low <= high < _UNIX_SECONDS[1]:

@@ -20,11 +20,12 @@ _SUMMARY = (
     r"σ|variance|std err(or)?|standard error|sem|cv|rsd|min|max|minimum|maximum|range|total|sum|count|"
     r"mittel(wert)?|mw|durchschnitt|standardabweichung|stabw|std ?abw|summe|moyenne|moy|mediane|ecart type|"
     r"media|promedio|mediana|desviacion( (estandar|tipica))?|desv( (est|std))?|minimo|maximo|usl|lsl|"
-    r"(upper |lower |spec )?limit|threshold|grenzwert|"
+    r"(upper |lower |spec |high |low )?limit|threshold|grenzwert|med|x ?bar|ø|mittelw|stdv|stdevp|uncertainty|"
+    r"tolerance|(\d+ )?ci|"
     r"平均[值値]?|均值|标准偏?差|標準偏差|最[大小][值値]?|中位数|中央値|合[计計]|方差"
 )
 _SUMMARY_CELL = re.compile(
-    rf"(?:(?:group|overall|grand|sample) )?(?:{_SUMMARY})(?: (?:value|of|all|at|n|\d+ ?[a-z]?))*"
+    rf"(?:(?:group|overall|grand|sample) )?(?:{_SUMMARY})(?: (?:value|of|all|at|n|sd|sigma|σ|\d+ ?(?:sd|sigma|[a-zσ])?))*"
 )
 _MEASURED = _words(
     r"degradation|drift|change|increase|decrease|loss|shift|delta|drop|rise|growth|relaxation|wear|leakage|leak|"
@@ -60,17 +61,17 @@ _MEANINGS = {
     ),
     "temperature": _words(r"temp|\w*temperatur[ae]?|degrees?|celsius|kelvin|fahrenheit|t[aj]|tamb", "温度|溫度"),
     "time": _words(
-        r"times?|age|aging$|ageing$|elapsed|duration|life|lifetime|ttf|date|datetime|timestamp|hours?|hrs?|days?|weeks?|"
-        r"months?|years?|minutes|seconds|\w*cycles?|shots|pulses|mileage|\w*zeit(punkt|stempel)?|\w*dauer|\w*datum|"
+        r"times?|age|aging$|ageing$|elapsed|duration|life|lifetime|ttf|date|datetime|timestamp|hours?|hrs?|days?|"
+        r"weeks?|months?|years?|minutes|seconds|\w*cycles?|shots|pulses|mileage|\w*zeit(punkt|stempel)?|\w*dauer|\w*datum|"
         r"\w*stunden|tage?|wochen?|monate?|\w*zyklen|zyklus|lastwechsel|temps|duree|heures?|jours?|semaines?|mois|"
-        r"horodatage|tiempo|duracion|fecha|horas?|dias?|semanas?|mes|meses|ciclos?",
+        r"(?:read|time|pull) ?point|horodatage|tiempo|duracion|fecha|horas?|dias?|semanas?|mes|meses|ciclos?",
         "时间|時間|小时|时长|日期|日付|日時|時刻|时刻|天数|日数|循环|周期|次数|回数|サイクル|寿命",
     ),
     "failed": _words(
         r"fail(ed|ure|ures|s)?|event|broken|dead|ausfall|ausgefallen|defekt|defaill\w+|panne|fall[oa]|fallad[oa]",
         "失效|故障",
     ),
-    "status": _words(r"status|state|f or s|zustand|etat|statut|estado", "状态|状態"),
+    "status": _words(r"status|(?<!number in )state|f or s|zustand|etat|statut|estado", "状态|状態"),
     "measured": _MEASURED,
     "humidity": _words(r"humid\w*|rh|\w*feuchte|\w*feuchtigkeit|humedad", "湿度|濕度"),
     "voltage": _words(r"voltage|volts?|bias|\w*spannung|tension|voltaje", "电压|電圧|電壓"),
@@ -111,58 +112,14 @@ _SUFFIXES = {
     "stress": {"kpa": "kPa", "mpa": "MPa"},
     "power": {"w": "W", "kw": "kW", "mw": "mW"},
     "frequency": {"hz": "Hz", "khz": "kHz"},
-    "time": {"s": "s", "h": "h", "d": "days"},
+    "time": {"s": "s", "h": "h", "d": "days", "j": "days"},
 }
 _LETTERS = {"t": "time", "y": "value"}
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[（【]\s*(?:in )?([^()\[\]（）]*?)\s*[)\]）】][\s:]*", re.S)
 _SEPARATED = re.compile(r"\s*[/,]\s*|\s+(?:in|en)\s+|[\s_.]+|(?=[°℃%])|(?<=[a-z]{3})(?=[CKF]$)")
-_MISSING = frozenset(
-    [
-        "na",
-        "n/a",
-        "n.a.",
-        "n.a",
-        "n. a.",
-        "nan",
-        "null",
-        "none",
-        "nil",
-        "missing",
-        "<na>",
-        "nd",
-        "n.d.",
-        "n/d",
-        "nm",
-        "n.m.",
-        "not measured",
-        "no data",
-        "-",
-        "--",
-        "---",
-        ".",
-        "?",
-        "/",
-        "k.a.",
-        "k. a.",
-        "n.v.",
-        "n.b.",
-        "fehlt",
-        "s/o",
-        "s.o.",
-        "manquant",
-        "s/d",
-        "sin dato",
-        "sin datos",
-        "无",
-        "缺失",
-        "缺测",
-        "未测",
-        "欠測",
-        "欠損",
-        "なし",
-        "未測定",
-        "ー",
-    ]
+_MISSING = re.compile(
+    r"n[./]? ?[adm]\.?|n\. ?[vb]\.|nan|null|none|nil|missing|<na>|not measured|no data|-{1,3}|[.?/*ー]|k\. ?a\.|fehlt|"
+    r"s/[od]|s\.o\.|manquant|sin datos?|无|缺失|缺测|未测|欠測|欠損|なし|未測定"
 )
 
 
@@ -186,7 +143,7 @@ def folded(text: str) -> str:
 
 
 def is_missing_word(text: str) -> bool:
-    return text.casefold() in _MISSING
+    return bool(_MISSING.fullmatch(text.casefold()))
 
 
 def is_summary_word(text: str) -> bool:

@@ -79,7 +79,9 @@ class Style:
         self.missing = pick(MISSING[self.is_spaced :])
         self.title, self.note, self.summary, self.restart = (pick([True, False]) for _ in range(4))
         self.units = pick(["header", "none"] if self.is_spaced else ["header", "row", "cells", "none"])
-        self.dates = pick([*DATE_FORMATS, *[None] * 10]) if self.layout != "time-columns" and not self.is_spaced else None
+        self.dates = (
+            pick([*DATE_FORMATS, *[None] * 10]) if self.layout != "time-columns" and not self.is_spaced else None
+        )
         self.shuffled, self.newline = pick([True, False, False]), pick(["\n", "\r\n"])
         self.margin = pick([0, 0, 2]) if self.is_workbook else 0
 
@@ -150,10 +152,23 @@ def sheets_of(levels, style, rng):
     captions = [f"{level.temperature} °C" for level in levels]
     if style.grouping == "header":
         times = sorted({time for level in levels for time in level.times})
-        rows = [["", *(text for level, caption in zip(levels, captions, strict=True) for text in [caption, *[""] * 9][: len(level.names)])]]
+        rows = [
+            [
+                "",
+                *(
+                    text
+                    for level, caption in zip(levels, captions, strict=True)
+                    for text in [caption, *[""] * 9][: len(level.names)]
+                ),
+            ]
+        ]
         rows.append([style.word(1, "h"), *(name for level in levels for name in level.names)])
         for time in times:
-            cells = [row[level.times.index(time)] if time in level.times else np.nan for level in levels for row in level.values.tolist()]
+            cells = [
+                row[level.times.index(time)] if time in level.times else np.nan
+                for level in levels
+                for row in level.values.tolist()
+            ]
             rows.append([style.number(time, "h"), *(style.number(value, "mm") for value in cells)])
         return {"data": rows}
     if style.grouping == "column":
@@ -235,7 +250,9 @@ def _write_ods(path, sheets):
             return TableCell(valuetype="float", value=content)
         cell = TableCell(valuetype="string") if content else TableCell()
         if content == "#DIV/0!":
-            cell.setAttrNS("urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0", "value-type", "error")
+            cell.setAttrNS(
+                "urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0", "value-type", "error"
+            )
             cell.setAttribute("stringvalue", "")
         if content:
             cell.addElement(P(text=content))

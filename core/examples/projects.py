@@ -126,7 +126,7 @@ def _physics_of_failure() -> Project:
 def _three_modes() -> Project:
     rng, heat, times = np.random.default_rng(6), np.repeat([80.0, 100.0, 120.0], 6), np.arange(0, 2001.0, 200)
     leakage = 1 + _wandering_in_log_time(rng, heat, times, 7e-5, 0.55, 1)
-    resistance = 20 + _from_zero(rng.gamma(0.09 * _faster(heat, 0.45, 60)[:, None] * np.ones(10), 0.28))
+    resistance = 20 + _from_zero(rng.gamma(1.5 * _faster(heat, 0.45, 60)[:, None] * np.ones(10), 0.018))
     ageing = 200 * _faster(heat, 0.6, 60)[:, None]
     gain = 30 - _from_zero(4e-5 * ageing + 1.2e-3 * np.sqrt(ageing) * rng.standard_normal((len(heat), 10)))
     quantities = [Quantity("Leakage", "µA"), Quantity("Resistance", "mΩ"), Quantity("Gain", "dB")]

@@ -139,7 +139,8 @@ def _stand_in(family: type[Model], settings: Settings, request: PlanRequest) -> 
     # A guessed coefficient is still to be estimated by the test, if the test varies its stress.
     varied = covariates_of(quantities, levels, settings, {})
     covariates = tuple(held if free.inert else free for held, free in zip(covariates, varied, strict=True))
-    times, units = request.duration * np.arange(1, 6) / 5, np.full(len(levels), 24)
+    # Some models count time from the first inspection.
+    times, units = request.duration * np.linspace(1 / max(request.inspections, 2), 1, 5), np.full(len(levels), 24)
     design = Design.regular(covariates, levels, units, times)
     check_stresses(design)
     origin = np.array([start * (family.kind == "paths")])

@@ -22,6 +22,7 @@ class Truth:
     options: dict
     values: dict
     duration: float = 2000.0
+    unstressed: dict = field(default_factory=dict)  # values that differ for a test in use, which is far longer
     gauge: float = 0.0  # error added to the readings, which the model does not know of
     fitted_as: tuple = field(default=())  # another model and its options, for which this truth holds too
 
@@ -37,7 +38,7 @@ class Truth:
             self.settings(stressed),
             models={"": self.model},
             options={"": self.options},
-            fixed=self.values | ({"activation_energy": ENERGY} if stressed else {}),
+            fixed=self.values | ({"activation_energy": ENERGY} if stressed else self.unstressed),
         )
         ranges = {HEAT: (LEVELS[0], LEVELS[-1])} if stressed else {}
         return guessed_basis(settings, PlanRequest(12, self.times(stressed, 10)[-1], 10, ranges))
@@ -108,7 +109,8 @@ TRUTHS = {
     "joint": Truth(
         "joint",
         {"hazard": "exponential", "link": "exponential", "coupling": "exact"},
-        {"drift": 1.1e-4, "sigma": 6e-3, "hazard_a": 1.5e-4, "hazard_b": 0.4},
+        {"drift": 1.1e-4, "sigma": 6e-3, "hazard_a": 2e-4, "hazard_b": 0.4},
+        unstressed={"hazard_a": 7e-6},
     ),
     "path": Truth("path", {"shape": "power"}, _CURVE | {"drift": 0.01, "time_exponent": 0.6}),
     "saturating path": Truth(

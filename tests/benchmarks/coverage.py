@@ -1,0 +1,171 @@
+"""How often the 90% bounds hold, by simulating from known truths and counting.
+
+    python -m tests.benchmarks.coverage [--only MODEL] [--units N] [--share 0.2] [--jobs 2]
+
+It keeps what it has done in tests/benchmarks/runs, and goes on from there. Delete that folder to begin anew.
+"""
+
+import argparse
+import zlib
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from scipy.special import ndtri
+
+from core.analysis import fit
+from core.analysis.bounding import Bounder
+from core.analysis.lives import use_life
+from core.errors import InputError
+from core.inference.bounds import System, doubt_of, life_surface
+from core.inference.refits import refit
+from core.progress import silent
+from tests.benchmarks.runs import extend, print_table
+from tests.truths import TRUTHS, as_study
+
+TAIL, FRACTIONS = 0.1, (0.1, 0.01)  # R is asked for at the true B1 life, where it is 0.99
+SLOW = ("joint", "saturating path")
+AUTO_TRUTHS = ("wiener", "gamma", "inverse-gaussian", "stress-lifetime", "physics-of-failure", "path", "saturating path")
+WAYS = {
+    "winner": "the winner's bounds, as if it had been known",
+    "repeated": "the choice repeated in each resample",
+    "weighted": "the near winners, by their Akaike weights",
+    "product": "the envelope of the near winners (used)",
+}
+
+
+@dataclass(frozen=True)
+class Cell:
+    model: str
+    units: int
+    stressed: bool
+
+    @property
+    def name(self):
+        return f"coverage {self.model} {self.units} {'stress' if self.stressed else 'plain'}"
+
+    @property
+    def whole_bootstrap(self):
+        """Otherwise each study gets one resample, and the studies pool them."""
+        return self.model == "auto" or (self.units == 12 and self.model not in SLOW)
+
+    @property
+    def studies(self):
+        if self.model == "auto":
+            return 350 if self.units == 12 else 105
+        return 500 if self.model == "saturating path" else 1000
+
+
+def surface_for(mode, fitted):
+    system = System((fitted,))
+    return system, life_surface(lambda points: system.life(points, [mode.use], [mode.target]), ndtri(FRACTIONS))
+
+
+def one_study(cell, seed):
+    truth = TRUTHS[AUTO_TRUTHS[seed % len(AUTO_TRUTHS)] if cell.model == "auto" else cell.model]
+    settings = truth.settings(cell.stressed, seed=seed, **({"models": {}, "options": {}} if cell.model == "auto" else {}))
+    true = np.log(truth.life(cell.stressed).quantiles(FRACTIONS)[0])
+    try:
+        with np.errstate(all="ignore"):
+            modes = fit(truth.study([seed, zlib.crc32(cell.name.encode())], cell.units, cell.stressed), settings).modelled
+            if not modes:
+                return {}
+            plain = doubt_of(*surface_for(modes[0], modes[0].choice.winner))
+            found = {"error": (plain.estimate - true).tolist(), "se": plain.se.tolist()}
+            if not cell.whole_bootstrap:
+                return found | one_resample(modes[0], seed)
+            found |= product_bounds(modes[0], settings, true)
+            if cell.model == "auto" and "product" in found:
+                found |= other_ways(modes[0], settings, true, repeat=cell.units == 12 and cell.stressed)
+            return found
+    except InputError:
+        return {}
+
+
+def one_resample(mode, seed):
+    run = refit(mode.choice.winner, seed, 1)
+    return {"pivot": None if run.failed else doubt_of(*surface_for(mode, mode.choice.winner), [run]).pivots[0].tolist()}
+
+
+def product_bounds(mode, settings, true):
+    """As the program gives them, with fewer refits: by how much each is on the safe side, and the width."""
+    for fitted in (mode.choice.winner, *mode.choice.rivals):
+        fitted.model.refit_count = 99 if fitted.model.refit_count >= 1000 else 39
+    bounder, *_, withheld = Bounder.of(settings, [mode.choice], False, silent).calibrated([mode.choice])
+    if withheld:
+        return {}
+    life = use_life([mode], bounder, [10.0], draft=False)
+    b10, reliability = life.lives["b10"], life.reliability((float(np.exp(true[1])),))[0].value
+    lower, upper = np.log(b10.lower or 1e-300), np.log(b10.upper or np.inf)
+    return {"product": [true[0] - lower, upper - true[0], 1 - FRACTIONS[1] - reliability.lower, upper - lower]}
+
+
+def other_ways(mode, settings, true, repeat):
+    fits = (mode.choice.winner, *mode.choice.rivals)
+    bounder = Bounder.of(settings, [mode.choice], False, silent)
+    doubts = [bounder.doubt(*surface_for(mode, fitted), "study") for fitted in fits]
+    normal = ndtri(np.arange(1, 100) / 100)[:, None]
+    likely = [doubt.estimate - (normal if doubt.pivots is None else doubt.pivots) * doubt.se for doubt in doubts]
+    weights = [np.full(len(each), np.exp((fits[0].aicc - one.aicc) / 2) / len(each)) for one, each in zip(fits, likely, strict=True)]
+    mixed = np.quantile(np.nan_to_num(np.vstack(likely)), [TAIL, 1 - TAIL], 0, weights=np.hstack(weights), method="inverted_cdf")
+    found = {"winner": margins(*doubts[0].limits(TAIL), true), "weighted": margins(*mixed, true)}
+    if repeat:
+        winner = fits[0]
+        again = winner.model.simulate(winner.values, winner.sample, np.random.default_rng(settings.seed), 1)[0]
+        modes = fit(as_study(again), replace(settings, bounds="none")).modelled
+        plain = doubt_of(*surface_for(modes[0], modes[0].choice.winner)) if modes else None
+        found["pivot"] = plain and np.nan_to_num((plain.estimate - doubts[0].estimate) / plain.se).tolist()
+    return found
+
+
+def margins(lower, upper, true):
+    return [true[0] - lower[0], upper[0] - true[0], true[1] - lower[1], upper[0] - lower[0]]
+
+
+def by_pivots(outcomes, low, high):
+    errors, ses = (np.array([each[key] for each in outcomes if each]).T for key in ("error", "se"))
+    return np.transpose(margins(errors - high[:, None] * ses, errors - low[:, None] * ses, np.zeros(2)))
+
+
+def table_of(outcomes, way):
+    """One row of margins for each study that got bounds."""
+    if way == "delta":
+        return by_pivots(outcomes, np.full(2, ndtri(TAIL)), np.full(2, -ndtri(TAIL)))
+    if way == "repeated" or not any(way in each for each in outcomes):
+        return by_pivots(outcomes, *np.quantile([each["pivot"] for each in outcomes if each.get("pivot")], [TAIL, 1 - TAIL], 0))
+    return np.array([each[way] for each in outcomes if way in each])
+
+
+def summary(table):
+    """A bound that does not exist claims nothing, and so cannot be wrong."""
+    held = 100 * (np.nan_to_num(table[:, :3], nan=np.inf) >= 0).mean(0)
+    error = 100 * np.sqrt(TAIL * (1 - TAIL) / len(table))
+    marked = [f"{each:.1f}" + " ▼" * bool(each < 100 * (1 - TAIL) - 1 - 2 * error) for each in held]
+    return [*marked, f"{error:.1f}", f"{np.exp(np.median(np.nan_to_num(table[:, 3], nan=np.inf))):.3g}"]
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--only", action="append", choices=[*TRUTHS, "auto"])
+    parser.add_argument("--units", action="append", type=int)
+    parser.add_argument("--share", type=float, default=1.0, help="of the full number of studies")
+    parser.add_argument("--jobs", type=int)
+    flags = parser.parse_args()
+    rows, ways = [], []
+    for model in flags.only or [*TRUTHS, "auto"]:
+        for cell in (Cell(model, units, stressed) for units in flags.units or (6, 12, 48) for stressed in (True, False)):
+            done = extend(cell.name, round(cell.studies * flags.share), partial(one_study, cell), flags.jobs)
+            table, stress = table_of(done, "product"), "yes" if cell.stressed else "no"
+            count = f"{len(table):,}" + (f" of {len(done):,}" if len(table) < len(done) else "")
+            rows.append([model, cell.units, stress, count, *summary(table), summary(table_of(done, "delta"))[0].rstrip(" ▼")])
+            if model == "auto" and cell.units == 12 and cell.stressed:
+                ways = [[words, *summary(table_of(done, way))] for way, words in WAYS.items()]
+    figures = ["B10 lower", "B10 upper", "R lower", "±", "width"]
+    print_table(["model", "units", "stress", "studies", *figures, "delta"], rows)
+    if ways:
+        print()
+        print_table(["after the automatic choice", *figures], ways)
+
+
+if __name__ == "__main__":
+    main()

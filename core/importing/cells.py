@@ -12,6 +12,9 @@ import numpy as np
 from core.arrays import Floats, Ints, Mask
 from core.importing import limits
 from core.importing.notation import NATIVE, NUMBER, PLAIN_CHARACTERS, SHAPE, Form, form_of
+from core.importing.tokens import Tokens
+
+Judged = tuple[Any, Ints, Floats, Floats]  # of some cells: texts, forms, and numbers with a point and with a comma
 
 _TEXT = np.dtypes.StringDType()
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
@@ -50,6 +53,7 @@ class Sheet:
     hidden: bool = False
     cut_short: bool = False  # its text ends in the middle of a row
     read_as: dict[str, str] = field(default_factory=dict)  # by Recipe field: the encoding and delimiter used
+    _traits: dict[str, Ints] = field(default_factory=dict)  # of each text
 
     @property
     def place(self) -> str:
@@ -61,7 +65,14 @@ class Sheet:
 
     def trait(self, name: str, codes: Ints) -> Ints:
         """A flag or small number of each cell's Form."""
-        return np.array([getattr(form, name) for form in self.forms], np.int8)[self.form_ids[codes]]
+        of_forms = np.array([getattr(form, name) for form in self.forms], np.int8)
+        if not of_forms.any():
+            return np.zeros(codes.shape, np.int8)
+        if codes.size < len(self.form_ids) / 4:
+            return of_forms[self.form_ids[codes]]
+        if name not in self._traits:
+            self._traits[name] = of_forms.take(self.form_ids)
+        return self._traits[name][codes]
 
     def text(self, row: int, column: int) -> str:
         return str(self.texts[self.codes[row, column]])
@@ -102,7 +113,7 @@ class SheetBuilder:
         self._parts: list[Ints] = []
         self._forms: dict[Form, int] = {form_of("", ""): 0, NATIVE: 1}
         self._shapes: dict[str, int] = {}
-        self._pool = [(np.array([""], _TEXT), np.zeros(1, np.int32), np.full(1, np.nan), np.full(1, np.nan))]
+        self._pool: list[Judged] = [(np.array([""], _TEXT), np.zeros(1, np.int32), *np.full((2, 1), np.nan))]
         self._pooled = 1
 
     def add_rows(self, rows: Sequence[Sequence[Any]], native: bool = False) -> None:
@@ -120,12 +131,35 @@ class SheetBuilder:
         if native and not set(map(type, cells)) <= {str, float, int}:
             cells = [cell if type(cell) in (str, float, int) else _as_text(cell) for cell in cells]
         places, distinct = numbered(cells)
-        entries = self._judge_mixed(distinct) if native else self._judge(distinct)
-        codes = np.where(entries[1] == 0, 0, np.arange(len(distinct), dtype=np.int32) + self._pooled)
-        self._pool.append(entries)
-        self._pooled += len(distinct)
-        self._parts.append(codes[places].reshape(-1, width))
-        self.rows += len(cells) // width
+        self._add(places.reshape(-1, width), self._judge_mixed(distinct) if native else self._judge(distinct))
+
+    def add_tokens(self, tokens: Tokens) -> None:
+        self._check_size(*tokens.places.shape)
+        order, parts, is_plain = [], [], np.zeros(len(tokens.starts), bool)
+        for plain in tokens.plain_numbers():
+            form = form_of(plain.shape, plain.shape)
+            point, comma = (
+                plain.as_decimal if form.marks in ("", mark) else plain.as_thousands + (0 if valid else np.nan)
+                for mark, valid in ((".", form.with_point), (",", form.with_comma))
+            )
+            ids = np.full(len(point), self._form_id(plain.shape, plain.shape), np.int32)
+            parts.append((plain.texts.astype(_TEXT), ids, point, comma))
+            order.append(plain.members)
+            is_plain[plain.members] = True
+        if len(others := np.flatnonzero(~is_plain)):
+            parts.append(self._judge(tokens.texts(others)))
+        rank = np.empty(len(is_plain), np.int32)
+        rank[np.concatenate([*order, others])] = np.arange(len(rank))
+        self._add(rank.take(tokens.places), *parts)
+
+    def _add(self, places: Ints, *parts: Judged) -> None:
+        """`places` point into the parts, laid end to end."""
+        ids = np.concatenate([part[1] for part in parts])
+        codes = np.arange(self._pooled, self._pooled + len(ids), dtype=np.int32) * (ids > 0)
+        self._pool += parts
+        self._pooled += len(ids)
+        self._parts.append(codes.take(places))
+        self.rows += len(places)
 
     def finish(self, merged: Iterable[tuple[int, int, int]] = ()) -> Sheet:
         """`merged` holds the first row, last row and column of cells that are merged downwards."""
@@ -137,7 +171,9 @@ class SheetBuilder:
         for first, last, column in merged:
             if first < self.rows and column < self._width:
                 codes[first : last + 1, column] = codes[first, column]
-        height, width = (int(np.flatnonzero(codes.any(axis)).max(initial=-1)) + 1 for axis in (1, 0))
+        height, width = codes.shape
+        if not (codes[-1:].any() and codes[:, -1].any()):
+            height, width = (int(np.flatnonzero(codes.any(axis)).max(initial=-1)) + 1 for axis in (1, 0))
         texts, form_ids, point, comma = (np.concatenate(arrays) for arrays in zip(*self._pool, strict=True))
         return Sheet(self.file, self.name, codes[:height, :width], texts, form_ids, list(self._forms), point, comma)
 
@@ -148,7 +184,7 @@ class SheetBuilder:
         if (self.rows + rows) * self._width > limits.MAX_CELLS:
             raise limits.too_large(self.file, f"{limits.MAX_CELLS:,} cells")
 
-    def _judge_mixed(self, cells: list[Any]) -> tuple[Any, Ints, Floats, Floats]:
+    def _judge_mixed(self, cells: list[Any]) -> Judged:
         is_number = np.array([type(cell) is not str and abs(cell) < _OVERLOAD[0] for cell in cells])
         numbers = np.array([cell for cell, number in zip(cells, is_number, strict=True) if number], float)
         texts, ids = np.empty(len(cells), _TEXT), np.full(len(cells), self._forms[NATIVE], np.int32)
@@ -159,7 +195,7 @@ class SheetBuilder:
             texts[~is_number], ids[~is_number], point[~is_number], comma[~is_number] = self._judge(others)
         return texts, ids, point, comma
 
-    def _judge(self, cells: list[str]) -> tuple[Any, Ints, Floats, Floats]:
+    def _judge(self, cells: list[str]) -> Judged:
         plain = texts = list(map(str.strip, cells))
         joined = "\0".join(texts)
         if not joined.isascii() or joined.count("\0") >= len(texts):

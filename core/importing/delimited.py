@@ -4,13 +4,14 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from itertools import islice, repeat
+from itertools import islice
 
 from core.importing import limits
 from core.importing.cells import Sheet, SheetBuilder
 from core.importing.notation import NUMBER, form_of_text
 from core.importing.recipe import DELIMITERS, Recipe, refusal
 from core.importing.spaced import spaced_rows
+from core.importing.tokens import tokens_of
 from core.progress import Progress
 
 _CHUNK_CHARACTERS = 2**19
@@ -78,11 +79,9 @@ def _line_end(text: str, start: int) -> int:
 
 
 def _add_chunk(builder: SheetBuilder, chunk: str, mark: str) -> None:
-    if '"' not in chunk:
-        counts = set(map(str.count, chunk.split("\n"), repeat(mark)))
-        if len(counts) == 1:
-            builder.add_cells(chunk.replace("\n", mark).split(mark), counts.pop() + 1)
-            return
+    if tokens := tokens_of(chunk, mark):
+        builder.add_tokens(tokens)
+        return
     reader = csv.reader(io.StringIO(chunk + "\n"), delimiter=mark, skipinitialspace=True)
     before, rows = builder.rows, []
     try:

@@ -15,7 +15,7 @@ from core.importing.records import LABEL, STRESS, Records
 from core.importing.roles import Table
 from core.importing.series import Series, series_of
 from core.importing.spelling import Spelling
-from core.importing.titles import add_stresses_in_names, levels_in_words, numbers_of, stress_header
+from core.importing.titles import levels_in_words, numbers_of, stress_header
 from core.importing.unfolding import Unfolding
 from core.importing.vocabulary import STRESSES, folded, stem_of, term_of
 from core.progress import Progress
@@ -44,9 +44,7 @@ def gather(tables: list[Table], recipe: Recipe, findings: Findings, progress: Pr
             texts = [titles[header][index]] if header in titles else [each.labels.get(header, "") for each in own]
             _add_title(records, header, role, Names.of(texts or [""])[which], tables[index])
         parts.append(records)
-    joined = Records.joined(parts)
-    add_stresses_in_names(joined, recipe, findings)
-    return joined
+    return Records.joined(parts)
 
 
 def _add_names(records: Records, series: list[Series], which: Ints) -> None:

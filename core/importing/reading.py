@@ -14,6 +14,7 @@ from core.importing.gathering import gather
 from core.importing.recipe import NoTable, Recipe
 from core.importing.sources import Book, open_book
 from core.importing.tables import check_chosen_columns, check_recipe, find_tables
+from core.importing.titles import add_stresses_in_names
 from core.progress import Progress
 from core.study import Study
 
@@ -28,6 +29,7 @@ def study_in(books: Sequence[Book], recipe: Recipe, findings: Findings, progress
         if findings.tables:
             check_chosen_columns(recipe, findings)
         raise
+    add_stresses_in_names(records, recipe, findings)
     check_chosen_columns(recipe, findings)
     assembled = assemble(records, recipe, findings, progress)
     del records

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from core.arrays import Ints, Mask
 from core.importing.cells import Sheet
 from core.importing.conditions import conditions_in
 from core.importing.measures import AGES, dimension_of, measure_of
@@ -21,19 +22,25 @@ def is_units_row(texts: list[str]) -> bool:
     return units > len(texts) / 2 or (units == len(texts) / 2 > 0 and not any(map(str.isdigit, "".join(texts))))
 
 
+def _per_row(marked: Mask) -> Ints:
+    """`sum` is slow along short rows."""
+    counts: Ints = np.einsum("ij->i", marked, dtype=np.int32)
+    return counts
+
+
 class Rows:
     def __init__(self, sheet: Sheet) -> None:
         self.sheet, self.kinds = sheet, sheet.kinds
         self.count = len(self.kinds)
         is_filled, is_number = self.kinds != EMPTY, self.kinds >= NUMBER
-        self.filled = is_filled.sum(1, dtype=np.int32)
-        self.numbers = is_number.sum(1, dtype=np.int32)
+        self.filled = _per_row(is_filled)
+        self.numbers = _per_row(is_number)
         counted = self.filled[self.numbers > 0]
         self.usual = max(1, int(np.median(counted[-5000:]))) if len(counted) else 1  # cells in a row of data
         self.with_numbers = (self.numbers > 0) & (self.filled >= min(2, self.usual))
         typical = np.flatnonzero(self.with_numbers & (self.filled >= 0.6 * self.usual))[-5000:]
         self.numeric_columns = is_number[typical].sum(0) > 0.5 * is_filled[typical].sum(0)
-        self.words = (self.kinds[:, self.numeric_columns] == TEXT).sum(1, dtype=np.int32)  # where numbers belong
+        self.words = _per_row(self.kinds[:, self.numeric_columns] == TEXT)  # where numbers belong
         self.left = int(is_filled[typical].any(0).argmax()) if self.count else 0
         self.lead = is_filled.argmax(1) if self.count else self.filled
         self.lead_kind = self.kinds[np.arange(self.count), self.lead]

@@ -28,7 +28,7 @@ class Spelling:
 
     def numbers(self, sheet: Sheet, codes: Ints, unit: str, place: Place, is_time: bool = False) -> Numbers:
         """NaN for each cell that holds no number. `unit` is that of the cells that state none."""
-        point, comma = sheet.with_point[codes], sheet.with_comma[codes]
+        point, comma = sheet.with_point.take(codes), sheet.with_comma.take(codes)
         mark = self.recipe.decimal
         if mark is not None:
             values = point if mark == "point" else comma
@@ -43,9 +43,8 @@ class Spelling:
             values = np.where(np.isnan(first), second, first)
             if (np.isnan(point) & ~np.isnan(comma)).any():
                 self.findings.guesses["decimal"] = "comma"
-        forms = sheet.form_ids[codes]
-        units = Names.of([_cell_unit(form.unit, unit) for form in sheet.forms])[forms]
-        return Numbers(values, units)
+        units = Names.of([_cell_unit(form.unit, unit) for form in sheet.forms])
+        return Numbers(values, units[sheet.form_ids[codes] if len(units.texts) > 1 else codes])
 
     def strict(self, sheet: Sheet, codes: Ints, unit: str, place: Place, what: str, is_time: bool = False) -> Numbers:
         """As `numbers`, but a cell must be empty or hold one. Times may be dates."""
@@ -70,11 +69,9 @@ class Spelling:
         text = str(sheet.texts[codes[row]])
         written, other = ("point", "comma") if "." in text.translate(PLAIN_CHARACTERS) else ("comma", "point")
         shown = _marks_shown(sheet, codes) or self._file_marks(sheet.file) or self._file_marks("")
-        point = sheet.with_point[codes]
-        whole = np.abs(point[(point == sheet.with_comma[codes]) & (point == np.round(point))])
-        as_decimals = np.fmin(np.abs(point), np.abs(sheet.with_comma[codes]))[
-            np.abs(point - sheet.with_comma[codes]) > 0
-        ]
+        point, comma = np.abs(sheet.with_point.take(codes)), np.abs(sheet.with_comma.take(codes))
+        whole = point[(point == comma) & (point == np.round(point))]
+        as_decimals = np.fmin(point, comma)[np.abs(point - comma) > 0]
         # 250, 500, 750, 1,000 goes on as thousands; and beside a bare 1500, the mark separates none.
         goes_on = len(whole) > 0 and 100 <= whole.max() < 1000 and as_decimals.max() < whole.max()
         delimiter = sheet.read_as.get("delimiter")

@@ -82,6 +82,8 @@ def time_quantity(records: Records, unit: str, recipe: Recipe, findings: Finding
     if unit == DATED:
         return Quantity("Time", "h")
     findings.guesses["time_unit"] = unit
+    if not unit and not recipe.time_unit:
+        findings.note("The file does not say what its times are in. Lives will be in the same unit, whatever it is.")
     term = term_of(records.header_of("time"))
     is_unit = (
         not term.name or term.exact or term.meaning != "time" or symbol_of(term.name) == unit or len(term.name) < 3

@@ -57,7 +57,7 @@ def add_stresses_in_names(records: Records, recipe: Recipe, findings: Findings) 
     """From a column of texts such as "85C/85%RH", or from units named like "105C-1"."""
     columns = [column for table in records.tables for column in table.columns]
     headers = {key_of(column.header) for column in columns}
-    known = {column.meaning for column in columns if column.role == "stress"}
+    known = {column.meaning for column in columns if column.role != "value"}
     known |= {term_of(each.header).meaning for each in findings.derived}
     if any(dimension_of(unit) == "temperature" for each in records.numbers.values() for unit in each.units.texts[:9]):
         known.add("temperature")

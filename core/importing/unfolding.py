@@ -112,7 +112,9 @@ class Unfolding:
 
     def _times(self, column: Column) -> Numbers:
         codes, place = self._cells(column), self._place(column)
-        unit = column.term.unit if not column.is_dated and not conditions_in(column.header) else ""
+        unit = column.term.unit
+        if column.is_dated or (conditions_in(column.header) and dimension_of(unit) not in AGES):
+            unit = ""
         times = self._worded_times(codes, unit, place) or self.spelling.strict(
             self.sheet, codes, unit, place, "a time", is_time=True
         )
@@ -151,9 +153,7 @@ class Unfolding:
     def _stress(self, column: Column) -> Numbers:
         codes = self._cells(column)
         unit = column.term.unit or ("°F" if column.meaning == "temperature" and column.cell_unit == "F" else "")
-        words = (
-            np.unique(codes[self.sheet.trait("kind", codes) == TEXT])[:20] if column.meaning == "temperature" else ()
-        )
+        words = np.unique(codes[(self.sheet.trait("kind", codes) == TEXT) & (column.meaning == "temperature")])[:20]
         in_room = np.isin(codes, [code for code in words if _ROOM.fullmatch(folded(self.sheet.texts[code]))])
         found = self.spelling.strict(self.sheet, codes * ~in_room, unit, self._place(column), f"a {column.role}")
         if not in_room.any():

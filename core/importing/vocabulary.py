@@ -25,7 +25,8 @@ _SUMMARY = (
     r"平均[值値]?|均值|标准偏?差|標準偏差|最[大小][值値]?|中位数|中央値|合[计計]|方差"
 )
 _SUMMARY_CELL = re.compile(
-    rf"(?:(?:group|overall|grand|sample) )?(?:{_SUMMARY})(?: (?:value|of|all|at|n|sd|sigma|σ|\d+ ?(?:sd|sigma|[a-zσ])?))*"
+    rf"(?:(?:group|overall|grand|sample) )?(?:{_SUMMARY})"
+    r"(?: (?:value|of|all|at|n|sd|sigma|σ|\d+ ?(?:sd|sigma|[a-zσ])?))*"
 )
 _MEASURED = _words(
     r"degradation|drift|change|increase|decrease|loss|shift|delta|drop|rise|growth|relaxation|wear|leakage|leak|"

@@ -142,6 +142,11 @@ class CellView(QFrame):
     def shown(self) -> ShownSheet | None:
         return self.model.shown
 
+    @property
+    def wanted_width(self) -> int:
+        """To show every column beside the rows' numbers and the scroll bar."""
+        return self.table.horizontalHeader().length() + em(6.5)
+
     def show_sheets(self, sheets: tuple[ShownSheet, ...], editable: bool = True) -> None:
         titles = [sheet.title for sheet in sheets]
         same = titles == [sheet.title for sheet in self._sheets]

@@ -76,7 +76,9 @@ class ImportWizard(QDialog):
             self.steps.addTab(f"{number}  {page.title}")
             self._stack.addWidget(scrolling(page))
         self._stack.setFixedWidth(em(26))
-        splitter = QSplitter(childrenCollapsible=False, handleWidth=10)
+        self._splitter = splitter = QSplitter(childrenCollapsible=False, handleWidth=10)
+        self._is_split_by_hand = False
+        splitter.splitterMoved.connect(self._keep_split)
         for part in (self.cells, self.outcome):
             part.setMinimumWidth(em(18))
             splitter.addWidget(part)
@@ -157,6 +159,17 @@ class ImportWizard(QDialog):
     def _sheet_changed(self) -> None:
         if self.cells.editable:
             self.columns_page.show_sheet(self.cells.shown)
+        self._share_width()
+
+    def _share_width(self) -> None:
+        """The cells get the width that they need, as long as the plot keeps enough."""
+        room = sum(self._splitter.sizes())
+        if self.cells.shown is not None and self.cells.editable and not self._is_split_by_hand and room > em(62):
+            width = min(max(self.cells.wanted_width, em(30)), room - em(32))
+            self._splitter.setSizes([width, room - width])
+
+    def _keep_split(self) -> None:
+        self._is_split_by_hand = True
 
     def focusNextPrevChild(self, forward: bool) -> bool:
         """Editors come and go, so the order of Tab is set when it is needed."""

@@ -53,7 +53,7 @@ class Rows(QWidget):
 
     def add(self, label: str, editor: QWidget, hint: str = "") -> None:
         name = Line(label)
-        name.setFixedWidth(em(8.4))
+        name.setFixedWidth(em(8.8))
         name.setToolTip(tip(hint))
         place = len(self.editors)
         self._grid.addWidget(name, place, 0)
@@ -82,7 +82,7 @@ class GuessChoice(Choice):
         trial, chosen = self._draft.trial, getattr(self._draft.recipe, self._field)
         guess = trial.guesses.get(self._field) if trial and chosen is None else None
         names = {**self.names, chosen: self.names.get(chosen, chosen)} if chosen else self.names
-        first = Item(None, f"Auto: {names.get(guess, guess)}" if guess else "Auto")
+        first = Item(None, "Auto" if guess is None else f"Auto: {names.get(guess, guess) or 'not stated'}")
         self.offer([first, *(Item(value, text) for value, text in names.items())])
         self.show_value(chosen)
 

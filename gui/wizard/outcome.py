@@ -1,5 +1,6 @@
 """What the cells give: the paths with their counts, or a question with each answer's paths, or why nothing."""
 
+import re
 from dataclasses import replace
 from functools import partial
 
@@ -26,7 +27,11 @@ from gui.widgets import (
 )
 
 WELCOME = "Choose the lab's file as it is, drop it here, or copy the cells in your spreadsheet and paste them."
-LONGEST_ANSWER = 44
+
+
+def _unbroken(summary: str) -> str:
+    """A line must not end between a number and its unit."""
+    return re.sub(r"(?<=\d) (?!to |and )", "\u00a0", summary)
 
 
 class Outcome(QWidget):
@@ -43,6 +48,7 @@ class Outcome(QWidget):
         self.mode_row = boxed(row(Text("Show", "muted"), self.mode_choice))
         self.answers: list[Button] = []
         self._cards = grid(8, 8)
+        self._cards.setContentsMargins(0, 0, 0, 0)
         self._question = boxed(self._cards)
         self._notes = column(spacing=5)
         self._notes_area = scrolling(boxed(column(self._notes, None)))
@@ -55,7 +61,7 @@ class Outcome(QWidget):
 
     def show_trial(self, trial: Trial | None, instead: str = WELCOME) -> None:
         self._trial = trial
-        self.summary.say(trial.summary if trial else "")
+        self.summary.say(_unbroken(trial.summary) if trial else "")
         error = trial.error if trial else None
         set_role(self.message, "error" if trial and not trial.readings else "prompt")
         self.message.say(instead if trial is None else error.message if error else "")
@@ -75,17 +81,19 @@ class Outcome(QWidget):
         empty_layout(self._cards)
         self.answers = []
         for index, reading in enumerate(readings):
-            self._cards.addWidget(self._card(reading), *divmod(index, 2))
+            self._cards.addWidget(
+                self._card(reading, is_narrow=len(readings) > 2), *divmod(index, 2 if len(readings) > 2 else 1)
+            )
         self._question.setVisible(bool(readings))
 
-    def _card(self, reading: Reading) -> QWidget:
+    def _card(self, reading: Reading, is_narrow: bool) -> QWidget:
         label = reading.option.label
-        shown = self.fontMetrics().elidedText(label, Qt.TextElideMode.ElideMiddle, em(LONGEST_ANSWER / 2))
+        shown = self.fontMetrics().elidedText(label, Qt.TextElideMode.ElideMiddle, em(16 if is_narrow else 32))
         button = Button(literal(shown), partial(self.answered.emit, reading.option.recipe), hint=label)
         button.setMinimumWidth(em(6))
         button.setFont(scaled_font(1, bold=True))
         self.answers.append(button)
-        summary = Text(reading.summary, "muted", wrap=True)
+        summary = Text(_unbroken(reading.summary), "muted", wrap=True)
         summary.setAlignment(Qt.AlignmentFlag.AlignTop)
         card = QFrame()
         card.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
@@ -97,7 +105,7 @@ class Outcome(QWidget):
             plot.title.hide()
             plot.canvas.setMinimumHeight(em(6))
             layout.addWidget(plot, 1)
-            summary.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
+            summary.setMinimumHeight((3 if is_narrow else 1) * self.fontMetrics().lineSpacing())
         layout.addWidget(summary, reading.figure is None)
         return card
 

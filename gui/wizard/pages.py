@@ -39,7 +39,7 @@ class FilePage(Page):
         self.add_choice(rows, "Encoding", "encoding", ENCODINGS, "Change it if letters such as ° or µ look wrong")
         marks = {"comma": "Comma", "semicolon": "Semicolon", "tab": "Tab", "bar": "Bar |", "space": "Spaces"}
         self.add_choice(rows, "Cells split by", "delimiter", marks)
-        self.add_choice(rows, "Decimal mark", "decimal", {"point": "Point: 1.5", "comma": "Comma: 1,5"})
+        self.add_choice(rows, "Decimal mark", "decimal", {"point": "Point (1.5)", "comma": "Comma (1,5)"})
         self.add_choice(rows, "Dates", "date_order", {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"})
         self.body.addWidget(self.source)
         self.body.addLayout(row(self.choose_button, self.paste_button))
@@ -92,11 +92,11 @@ class ColumnsPage(Page):
         rows = Rows()
         layouts = {"rows": "A row a reading", "unit-columns": "A column a unit", "time-columns": "A row a unit"}
         self.add_choice(rows, "Layout", "layout", layouts)
-        kinds = {"paths": "Paths", "destructive": "Destructive test", "lives": "Life data"}
-        self.add_choice(rows, "Kind", "kind", kinds, "Units read many times, read once, or only their lives")
+        kinds = {"paths": "Repeated readings", "destructive": "Destructive test", "lives": "Life data"}
+        self.add_choice(rows, "Kind of test", "kind", kinds, "Units read many times, read once, or only their lives")
         names = {"different": "Different units", "same": "The same unit"}
-        self.add_choice(rows, "Same name", "repeated_names", names, "A name that comes again at another stress")
-        self.add_choice(rows, "Status 1 means", "one_means", {"failed": "Failed", "working": "Still working"})
+        self.add_choice(rows, "Repeated names", "repeated_names", names, "A name that comes again at another stress")
+        self.add_choice(rows, "In a status, 1 is", "one_means", {"failed": "Failed", "working": "Still working"})
         self.roles, self.titles = Rows(), Rows()
         self.more = Text("For the other columns, click their letters in the table.", "muted", wrap=True)
         self.titles_heading = Text("From titles and names", "heading")
@@ -151,7 +151,7 @@ class ColumnsPage(Page):
 
 
 class UnitsPage(Page):
-    title = "Units"
+    title = "Units of measure"
 
     def __init__(self, draft: Draft) -> None:
         super().__init__(draft, "Say what the file's numbers are in. Nothing is converted.")

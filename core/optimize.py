@@ -53,7 +53,7 @@ def maximize(
             return Optimum(point, value, covariance, np.isfinite(value))
         widths = np.full((count, size), 1e-4)
         active = np.flatnonzero(np.isfinite(value))
-        for _ in range(iterations):
+        for iteration in range(iterations):
             if not len(active):
                 break
             progress("Fitting", None)
@@ -75,11 +75,12 @@ def maximize(
             widths[active] = np.clip(_STEP_IN_SE / np.sqrt(diagonal + 1e-12), 1e-7, 3e-3)
             step /= np.maximum(1, np.abs(step).max(1, keepdims=True) / _LONGEST_STEP)
             moving = usable & ~done
-            rose = np.zeros(len(active), bool)
+            rose, before = np.zeros(len(active), bool), value[active]
             rose[moving] = _line_search(problems, active[moving], step[moving], point, value)
-            # Rounding may hide a last gain that is too small to matter.
-            converged[active] = done | (moving & ~rose & (gain < 2e-3))
-            active = active[rose]
+            # Rounding may hide a last gain that is too small to matter, and a ridge may rise for ever by less.
+            crawls = (iteration > 15) & (value[active] - before < 1e-4) & (gain < 2e-3)
+            converged[active] = done | (moving & ~rose & (gain < 2e-3)) | (moving & crawls)
+            active = active[rose & ~crawls]
     return Optimum(point, value, covariance, converged)
 
 

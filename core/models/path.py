@@ -21,6 +21,7 @@ from core.optimize import Problems, maximize
 from core.sample import Condition, Sample, Target
 
 _BENDS = np.array([0.03, 0.1, 0.3, 1, 2, 4, 10, 30, 100])  # r·τ at the greatest age, tried for a start
+_LEAST_BEND = 0.01
 
 
 class Path(Model):
@@ -133,8 +134,13 @@ class Path(Model):
         start = tried[[np.argmax(np.nan_to_num(closeness(tried), nan=-np.inf))]]
         best = maximize(Problems(lambda rows: closeness, 100), start, 1e-2, 12).point
         values = {name: float(value[0, 0]) for name, value in space.values(best).items()}
-        if "rate" in values:
-            values["rate"] = max(values["rate"], 0.03 / oldest)
+        if values.get("rate", np.inf) * oldest < _LEAST_BEND:
+            raise InputError(
+                f"The paths do not bend the way that the {self.chosen['shape']} shape does, so it would come out as a "
+                "straight line. Choose the linear or power shape.",
+                "options:shape",
+                "--set",
+            )
         pattern = curve(space.values(best))[0, cohorts.cell]
         weight = design.unit_sum(pattern**2)
         multiple = design.unit_sum(pattern * seen[0]) / weight

@@ -45,7 +45,7 @@ def information_at(fits: Sequence[Fitted], levels: Floats, times: Floats, progre
             key = ("information", level.tobytes(), times.tobytes())
             bread[index, own, own], meat[index, own, own] = fitted.remembered(
                 key, lambda: _of_one_unit(fitted, level, times)
-            )  # noqa: B023
+            )
     return Information(bread, meat)
 
 

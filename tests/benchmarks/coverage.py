@@ -25,7 +25,15 @@ from tests.truths import TRUTHS, as_study
 
 TAIL, FRACTIONS = 0.1, (0.1, 0.01)  # R is asked for at the true B1 life, where it is 0.99
 SLOW = ("joint", "saturating path")
-AUTO_TRUTHS = ("wiener", "gamma", "inverse-gaussian", "stress-lifetime", "physics-of-failure", "path", "saturating path")
+AUTO_TRUTHS = (
+    "wiener",
+    "gamma",
+    "inverse-gaussian",
+    "stress-lifetime",
+    "physics-of-failure",
+    "path",
+    "saturating path",
+)
 WAYS = {
     "winner": "the winner's bounds, as if it had been known",
     "repeated": "the choice repeated in each resample",
@@ -63,11 +71,15 @@ def surface_for(mode, fitted):
 
 def one_study(cell, seed):
     truth = TRUTHS[AUTO_TRUTHS[seed % len(AUTO_TRUTHS)] if cell.model == "auto" else cell.model]
-    settings = truth.settings(cell.stressed, seed=seed, **({"models": {}, "options": {}} if cell.model == "auto" else {}))
+    settings = truth.settings(
+        cell.stressed, seed=seed, **({"models": {}, "options": {}} if cell.model == "auto" else {})
+    )
     true = np.log(truth.life(cell.stressed).quantiles(FRACTIONS)[0])
     try:
         with np.errstate(all="ignore"):
-            modes = fit(truth.study([seed, zlib.crc32(cell.name.encode())], cell.units, cell.stressed), settings).modelled
+            modes = fit(
+                truth.study([seed, zlib.crc32(cell.name.encode())], cell.units, cell.stressed), settings
+            ).modelled
             if not modes:
                 return {}
             plain = doubt_of(*surface_for(modes[0], modes[0].choice.winner))
@@ -106,8 +118,13 @@ def other_ways(mode, settings, true, repeat):
     doubts = [bounder.doubt(*surface_for(mode, fitted), "study") for fitted in fits]
     normal = ndtri(np.arange(1, 100) / 100)[:, None]
     likely = [doubt.estimate - (normal if doubt.pivots is None else doubt.pivots) * doubt.se for doubt in doubts]
-    weights = [np.full(len(each), np.exp((fits[0].aicc - one.aicc) / 2) / len(each)) for one, each in zip(fits, likely, strict=True)]
-    mixed = np.quantile(np.nan_to_num(np.vstack(likely)), [TAIL, 1 - TAIL], 0, weights=np.hstack(weights), method="inverted_cdf")
+    weights = [
+        np.full(len(each), np.exp((fits[0].aicc - one.aicc) / 2) / len(each))
+        for one, each in zip(fits, likely, strict=True)
+    ]
+    mixed = np.quantile(
+        np.nan_to_num(np.vstack(likely)), [TAIL, 1 - TAIL], 0, weights=np.hstack(weights), method="inverted_cdf"
+    )
     found = {"winner": margins(*doubts[0].limits(TAIL), true), "weighted": margins(*mixed, true)}
     if repeat:
         winner = fits[0]
@@ -132,7 +149,9 @@ def table_of(outcomes, way):
     if way == "delta":
         return by_pivots(outcomes, np.full(2, ndtri(TAIL)), np.full(2, -ndtri(TAIL)))
     if way == "repeated" or not any(way in each for each in outcomes):
-        return by_pivots(outcomes, *np.quantile([each["pivot"] for each in outcomes if each.get("pivot")], [TAIL, 1 - TAIL], 0))
+        return by_pivots(
+            outcomes, *np.quantile([each["pivot"] for each in outcomes if each.get("pivot")], [TAIL, 1 - TAIL], 0)
+        )
     return np.array([each[way] for each in outcomes if way in each])
 
 
@@ -153,11 +172,15 @@ def main():
     flags = parser.parse_args()
     rows, ways = [], []
     for model in flags.only or [*TRUTHS, "auto"]:
-        for cell in (Cell(model, units, stressed) for units in flags.units or (6, 12, 48) for stressed in (True, False)):
+        for cell in (
+            Cell(model, units, stressed) for units in flags.units or (6, 12, 48) for stressed in (True, False)
+        ):
             done = extend(cell.name, round(cell.studies * flags.share), partial(one_study, cell), flags.jobs)
             table, stress = table_of(done, "product"), "yes" if cell.stressed else "no"
             count = f"{len(table):,}" + (f" of {len(done):,}" if len(table) < len(done) else "")
-            rows.append([model, cell.units, stress, count, *summary(table), summary(table_of(done, "delta"))[0].rstrip(" ▼")])
+            rows.append(
+                [model, cell.units, stress, count, *summary(table), summary(table_of(done, "delta"))[0].rstrip(" ▼")]
+            )
             if model == "auto" and cell.units == 12 and cell.stressed:
                 ways = [[words, *summary(table_of(done, way))] for way, words in WAYS.items()]
     figures = ["B10 lower", "B10 upper", "R lower", "±", "width"]

@@ -3,10 +3,22 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from core.arrays import Floats
+
+
+class Slopes(NamedTuple):
+    """A curve, and its first and second derivatives by the two effects."""
+
+    curve: Floats
+    by1: Floats
+    by2: Floats | float = 0.0
+    by11: Floats | float = 0.0
+    by12: Floats | float = 0.0
+    by22: Floats | float = 0.0
 
 
 class Shape(ABC):
@@ -20,8 +32,7 @@ class Shape(ABC):
     def curve(self, first: Floats, second: Floats, age: Floats) -> Floats: ...
 
     @abstractmethod
-    def slopes(self, first: Floats, second: Floats, age: Floats) -> tuple[Floats, Floats, Floats]:
-        """The curve, and its derivatives by both effects."""
+    def slopes(self, first: Floats, second: Floats, age: Floats) -> Slopes: ...
 
     @abstractmethod
     def needed(self, level: Floats, second: Floats, age: Floats) -> Floats:
@@ -32,14 +43,14 @@ class Straight(Shape):
     """Here `first` is ν itself, which may be negative."""
 
     formula = "y = ν_i·τ + ε\nν_i ~ Normal(ν, unit_spread²)"
-    is_linear = True
     effects = 1
+    is_linear = True
 
     def curve(self, first: Floats, second: Floats, age: Floats) -> Floats:
         return first * age
 
-    def slopes(self, first: Floats, second: Floats, age: Floats) -> tuple[Floats, Floats, Floats]:
-        return first * age, age, 0 * age
+    def slopes(self, first: Floats, second: Floats, age: Floats) -> Slopes:
+        return Slopes(first * age, age)
 
     def needed(self, level: Floats, second: Floats, age: Floats) -> Floats:
         return level / age
@@ -52,9 +63,9 @@ class Power(Shape):
     def curve(self, first: Floats, second: Floats, age: Floats) -> Floats:
         return np.exp(first) * age
 
-    def slopes(self, first: Floats, second: Floats, age: Floats) -> tuple[Floats, Floats, Floats]:
+    def slopes(self, first: Floats, second: Floats, age: Floats) -> Slopes:
         curve = self.curve(first, second, age)
-        return curve, curve, 0 * age
+        return Slopes(curve, curve, by11=curve)
 
     def needed(self, level: Floats, second: Floats, age: Floats) -> Floats:
         return np.log(level / age)
@@ -66,7 +77,8 @@ class Bending(Shape):
 
     words: str
     bend: Callable[[Floats], Floats]
-    bend_slope: Callable[[Floats, Floats], Floats]  # of r·τ and its bend
+    slope: Callable[[Floats, Floats], Floats]  # of r·τ and its bend
+    turn: Callable[[Floats], Floats]  # the second derivative, from the first
 
     def __post_init__(self) -> None:
         self.formula = f"y = A_i·{self.words} + ε,  A_i = ν_i / r_i\nln ν_i and ln r_i are jointly normal"
@@ -74,11 +86,12 @@ class Bending(Shape):
     def curve(self, first: Floats, second: Floats, age: Floats) -> Floats:
         return np.exp(first - second) * self.bend(np.exp(second) * age)
 
-    def slopes(self, first: Floats, second: Floats, age: Floats) -> tuple[Floats, Floats, Floats]:
+    def slopes(self, first: Floats, second: Floats, age: Floats) -> Slopes:
         size, x = np.exp(first - second), np.exp(second) * age
         bent = self.bend(x)
-        curve = size * bent
-        return curve, curve, size * x * self.bend_slope(x, bent) - curve
+        curve, slope, straight = size * bent, self.slope(x, bent), size * x
+        by2 = straight * slope - curve
+        return Slopes(curve, curve, by2, curve, by2, straight * x * self.turn(slope) - by2)
 
     def needed(self, level: Floats, second: Floats, age: Floats) -> Floats:
         return np.log(level / self.bend(np.exp(second) * age)) + second
@@ -91,14 +104,16 @@ class Paris(Shape):
     _LEAST_LEFT = 0.005
 
     def curve(self, first: Floats, second: Floats, age: Floats) -> Floats:
-        return self.slopes(first, second, age)[0]
-
-    def slopes(self, first: Floats, second: Floats, age: Floats) -> tuple[Floats, Floats, Floats]:
         m, grown = _off_zero(second), np.exp(first) * age
         used = np.minimum(m * grown, 1 - self._LEAST_LEFT)
-        curve = ((m * grown - used) / self._LEAST_LEFT - np.log1p(-used)) / m
-        by_first = grown / (1 - used)
-        return curve, by_first, (by_first - curve) / m
+        return ((m * grown - used) / self._LEAST_LEFT - np.log1p(-used)) / m
+
+    def slopes(self, first: Floats, second: Floats, age: Floats) -> Slopes:
+        m, grown, curve = _off_zero(second), np.exp(first) * age, self.curve(first, second, age)
+        left = 1 - m * grown
+        by1 = grown / np.maximum(left, self._LEAST_LEFT)
+        by2, by12 = (by1 - curve) / m, by1**2 * (left > self._LEAST_LEFT)
+        return Slopes(curve, by1, by2, by1 + m * by12, by12, (by12 - 2 * by2) / m)
 
     def needed(self, level: Floats, second: Floats, age: Floats) -> Floats:
         m = _off_zero(second)
@@ -106,14 +121,16 @@ class Paris(Shape):
 
 
 def _off_zero(value: Floats) -> Floats:
-    return np.where(np.abs(value) < 1e-7, 1e-7, value)
+    return np.where(np.abs(value) < 1e-5, 1e-5, value)
 
 
 SHAPES: dict[str, Shape] = {
     "linear": Straight(),
     "power": Power(),
-    "exponential": Bending("(exp(r_i·τ) − 1)", lambda x: np.expm1(np.minimum(x, 200)), lambda x, bent: bent + 1),
-    "logarithmic": Bending("ln(1 + r_i·τ)", np.log1p, lambda x, bent: 1 / (1 + x)),
-    "saturating": Bending("(1 − exp(−r_i·τ))", lambda x: -np.expm1(-x), lambda x, bent: 1 - bent),
+    "exponential": Bending(
+        "(exp(r_i·τ) − 1)", lambda x: np.expm1(np.minimum(x, 200)), lambda x, bent: bent + 1, np.positive
+    ),
+    "logarithmic": Bending("ln(1 + r_i·τ)", np.log1p, lambda x, bent: 1 / (1 + x), lambda slope: -(slope**2)),
+    "saturating": Bending("(1 − exp(−r_i·τ))", lambda x: -np.expm1(-x), lambda x, bent: 1 - bent, np.negative),
     "paris": Paris(),
 }

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,13 +25,21 @@ class Effects:
     def at(self, z1: Floats, z2: Floats) -> tuple[Floats, Floats]:
         return self.mean1 + self.a * z1, self.mean2 + self.b * z1 + self.c * z2
 
+    def by_z(self, by1: Floats | float, by2: Floats | float) -> tuple[Floats, Floats]:
+        """Derivatives by the effects, as derivatives by z1 and z2."""
+        return self.a * by1 + self.b * by2, self.c * by2
+
+    def curvature(self, h11: Floats | float, h12: Floats | float, h22: Floats | float) -> tuple[Floats, Floats, Floats]:
+        """A curvature in the effects, as one in z with that of the standard normal added."""
+        mixed = self.a * h12 + self.b * h22
+        return 1 + self.a * (self.a * h11 + self.b * h12) + self.b * mixed, self.c * mixed, 1 + self.c**2 * h22
+
     def widened(self) -> "Effects":
         """With one more axis at the end."""
         return Effects(*(each[..., None] for each in (self.mean1, self.mean2, self.a, self.b, self.c)))
 
 
-@dataclass(frozen=True, eq=False)
-class Peak:
+class Peak(NamedTuple):
     """The mode of each unit's (z1, z2) given its readings, and the curvature there: all (batch, units)."""
 
     z1: Floats
@@ -67,41 +76,43 @@ class Evidence:
 
     def gradients(self, z1: Floats, z2: Floats) -> tuple[Floats, Floats, Floats]:
         """The curve at each row, and its derivatives by z1 and z2."""
-        curve, by_first, by_second = self.shape.slopes(*self._rows(z1, z2))
-        return curve, self.effects.a * by_first + self.effects.b * by_second, self.effects.c * by_second
+        slopes = self.shape.slopes(*self._rows(z1, z2))
+        return slopes.curve, *self.effects.by_z(slopes.by1, slopes.by2)
 
     def peak(self, z1: Floats | float = 0.0, z2: Floats | float = 0.0) -> Peak:
-        """Gauss-Newton steps, each halved until it gains."""
-        total, effects = self.design.unit_sum, self.effects
+        """Newton's steps, each shortened until it gains."""
         zero = np.zeros((max(len(self.age), len(self.seen)), self.design.unit_count))
         best, step1, step2 = Peak(z1 + zero, z2 + zero, zero + 1, zero, zero + 1, zero + np.inf), zero, zero
-        for _ in range(25):
-            at1, at2 = best.z1 + step1, best.z2 + step2
-            curve, by1, by2 = self.gradients(at1, at2)
-            cost, pull1, pull2 = self._cost(at1, at2, curve), self.precision * by1, self.precision * by2
-            h11, h12, h22 = 1 + total(pull1 * by1), total(pull1 * by2), 1 + total(pull2 * by2)
-            miss = self.seen - curve
-            slope1, slope2 = total(pull1 * miss) - at1, total(pull2 * miss) - at2
-            determinant = h11 * h22 - h12**2
-            new1, new2 = (h22 * slope1 - h12 * slope2) / determinant, (h11 * slope2 - h12 * slope1) / determinant
-            gained = cost <= best.cost + 1e-11 * cost
-            found = Peak(at1, at2, h11, h12, h22, cost)
-            best = (
-                found
-                if gained.all()
-                else Peak(
-                    *(np.where(gained, *pair) for pair in zip(vars(found).values(), vars(best).values(), strict=True))
-                )
-            )
-            reach = (
-                1.0
-                if self.shape.is_linear
-                else np.maximum(1, np.abs(effects.a * new1) + np.abs(effects.b * new1 + effects.c * new2))
-            )
-            step1, step2 = np.where(gained, new1 / reach, step1 / 3), np.where(gained, new2 / reach, step2 / 3)
-            if not (best.h11 * step1**2 + 2 * best.h12 * step1 * step2 + best.h22 * step2**2 > 1e-8).any():
+        for _ in range(30):
+            found, new1, new2 = self._look(best.z1 + step1, best.z2 + step2)
+            gained = found.cost <= best.cost + 1e-11 * found.cost
+            best = found if gained.all() else Peak(*np.where(gained, found, best))
+            step1, step2 = np.where(gained, new1, step1 / 3), np.where(gained, new2, step2 / 3)
+            if not (best.h11 * step1**2 + 2 * best.h12 * step1 * step2 + best.h22 * step2**2 > 1e-11).any():
                 break
         return best
+
+    def _look(self, z1: Floats, z2: Floats) -> tuple[Peak, Floats, Floats]:
+        """The point as if it were the peak, and the step from it."""
+        effects, slopes = self.effects, self.shape.slopes(*self._rows(z1, z2))
+
+        def total(weight: Floats | float, other: Floats | float) -> Floats | float:
+            return 0.0 if isinstance(other, float) else self.design.unit_sum(weight * other)
+
+        miss = self.seen - slopes.curve
+        pull, lever1, lever2 = self.precision * miss, self.precision * slopes.by1, self.precision * slopes.by2
+        outer = total(lever1, slopes.by1), total(lever1, slopes.by2), total(lever2, slopes.by2)
+        rough = effects.curvature(*outer)
+        exact = effects.curvature(*(one - total(pull, other) for one, other in zip(outer, slopes[3:], strict=True)))
+        convex = (exact[2] > 0) & (exact[0] * exact[2] - exact[1] ** 2 > 0.02 * (rough[0] * rough[2] - rough[1] ** 2))
+        h11, h12, h22 = np.where(convex, np.broadcast_arrays(*exact), np.broadcast_arrays(*rough))
+        slope1, slope2 = effects.by_z(total(pull, slopes.by1), total(pull, slopes.by2))
+        slope1, slope2, determinant = slope1 - z1, slope2 - z2, h11 * h22 - h12**2
+        step1, step2 = (h22 * slope1 - h12 * slope2) / determinant, (h11 * slope2 - h12 * slope1) / determinant
+        moved = np.abs(effects.a * step1) + np.abs(effects.b * step1 + effects.c * step2)
+        reach = 1.0 if self.shape.is_linear else np.maximum(moved, 1)
+        cost = total(pull, miss) + z1**2 + z2**2
+        return Peak(*np.broadcast_arrays(z1, z2, *rough, cost)), step1 / reach, step2 / reach
 
     def log_integral(self, peak: Peak, nodes: int) -> Floats:
         """Adaptive Gauss-Hermite quadrature of exp(−cost/2) over z, with the normal's constant: (batch, units)."""

@@ -41,7 +41,7 @@ class Bounder:
         return [System(tuple(winners)), *(System((*winners[:i], rival, *winners[i + 1 :])) for i, rival in swaps)]
 
     def calibrated(self, choices: Sequence[Choice]) -> tuple["Bounder", int, int, str]:
-        """Runs the refits. Gives the bounder to go on with, the refits tried and failed, and why bounds are withheld."""
+        """Runs the refits. Gives the bounder to go on with, the refits tried and failed, and why any is withheld."""
         if self.method != "calibrated":
             return self, 0, 0, ""
         fits = list(dict.fromkeys(fitted for system in self.systems(choices) for fitted in system.fits))

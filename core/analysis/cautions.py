@@ -136,7 +136,7 @@ def _outlier(mode: ModeFit) -> Iterator[Caution]:
 def _misfit(mode: ModeFit, result: ModeResult, departures: Departures | None) -> Iterator[Caution]:
     winner = mode.choice.winner
     sample = winner.sample
-    advice = "Another mechanism may act there, and the life in use rests on the law. Try another law, or hold out that level."
+    advice = "Another mechanism may act there, and the life rests on the law. Try another law, or hold out that level."
     if departures and departures.p_value < 0.03 and np.nanmax(np.abs(departures.estimate)) > 0.05:
         worst = int(np.nanargmax(np.abs(departures.estimate)))
         ratio = np.exp(departures.estimate[worst])

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.special import chdtrc
@@ -47,9 +48,9 @@ def compare(study: Study, column: str, modes: Sequence[ModeFit], bounder: Bounde
     def surface(points: Floats, steps: Floats) -> tuple[Floats, Floats]:
         """ln B10 of each group, then ln of its ratio to the first group's."""
         each = [
-            life_surface(lambda at, where=where: system.life(at, where, rough), B10_SCORE)(points, steps)
+            life_surface(partial(system.life, conditions=where, targets=rough), B10_SCORE)(points, steps)
             for where in conditions
-        ]  # type: ignore[misc]
+        ]
         found, gradient = (np.hstack(parts) for parts in zip(*each, strict=True))
         return np.hstack([found, found - found[:, :1]]), np.hstack([gradient, gradient - gradient[:, :1]])
 
@@ -114,7 +115,7 @@ def _p_value(pairs: list[tuple[Fitted, Fitted]], bounder: Bounder) -> tuple[floa
     if bounder.method != "calibrated":
         return by_table, f"{test}, from chi-square"
     simulated = [
-        pooled.remembered(("null", bounder.seed), lambda a=apart, p=pooled: _null_statistics(a, p, bounder))  # type: ignore[misc]
+        pooled.remembered(("null", bounder.seed), partial(_null_statistics, apart, pooled, bounder))
         for apart, pooled in pairs
     ]
     total = np.sum([each[: min(map(len, simulated))] for each in simulated], axis=0)

@@ -14,7 +14,8 @@ from core.inference.ranking import Attempt, Choice, Request, attempt, attempts_b
 from core.models import model_named
 from core.progress import Progress
 from core.sample import Condition, Sample, Target
-from core.sample.prepare import Prepared, fixed_for, mode_field, prepare, target_of
+from core.sample.failure_rule import target_of
+from core.sample.prepare import Prepared, fixed_for, mode_field, prepare
 from core.sample.stresses import use_condition
 from core.settings import AUTO, EVERY_MODE, Settings, for_mode
 from core.study import Study

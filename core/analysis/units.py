@@ -21,8 +21,7 @@ _DRAW_BUDGET = 1200  # units times draws of the parameters
 
 
 def units_of(study: Study, settings: Settings, modes: Sequence[ModeResult], has_bounds: bool) -> Units:
-    extra = [name for name in study.events.units if name not in set(study.unit_names)] if study.events else []
-    names = (*study.unit_names, *extra)
+    names = tuple(dict.fromkeys([*study.unit_names, *(study.events.units if study.events else ())]))
     count, place = len(names), {name: index for index, name in enumerate(names)}
     failed_at, last_time = np.full(count, np.inf), np.zeros(count)
     causes, status = np.full(count, "", object), np.full(count, "left out", object)

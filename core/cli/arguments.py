@@ -15,11 +15,9 @@ ROLE_FLAGS = ("unit", "time", "value", "mode", "failed", "last_ok", "censored", 
 
 
 class _Parser(argparse.ArgumentParser):
-    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+    def __init__(self, **keywords: Any) -> None:
         # An abbreviation that works today would break when a flag is added.
-        super().__init__(
-            *arguments, allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **keywords
-        )
+        super().__init__(allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **keywords)
         self._negative_number_matcher = re.compile(r"^-\.?\d")  # so that "-20%" and "-1e-6" are values
 
     def error(self, message: str) -> Any:

@@ -76,7 +76,7 @@ def _joint() -> Project:
     ends = np.where(broken.any(1), fine[broken.argmax(1)] - 17, fine[-1])
     readings = np.where(fine <= ends[:, None], 56 + 0.2 * rng.standard_normal((len(volts), 1)) - loss, np.nan)
     study = _paths(fine[::20], [readings[:, ::20]], [Quantity("Capacitance", "µF")], volts, _VOLTAGE, _SHOTS)
-    events = Events(study.unit_names, ends, broken.any(1), ("breakdown",) * len(volts))
+    events = Events(study.unit_names, ends, ends < fine[-1], ("breakdown",) * len(volts))
     settings = _asked(Failure("change", 2.8), 24, 4000, _VOLTAGE[0], "joint")
     return _project(replace(study, events=events), "Pulse capacitor", settings)
 

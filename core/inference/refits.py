@@ -49,7 +49,7 @@ def refit(fitted: Fitted, seed: int, count: int, progress: Progress = silent) ->
 
 
 def resamples(fitted: Fitted, seed: int, count: int, progress: Progress) -> Iterator[Sample]:
-    """The stream depends only on the seed, the model and the characteristic, so the same input gives the same output."""
+    """They depend only on the seed, the model and the characteristic, so the same input gives the same output."""
     sample = fitted.sample.thinned(max(10, _MOST_READINGS // fitted.sample.design.unit_count))
     name = f"{fitted.model.description} {sample.quantity.name}"
     rng = np.random.default_rng([abs(seed), seed < 0, zlib.crc32(name.encode())])

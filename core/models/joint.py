@@ -1,6 +1,7 @@
 """Pan, Zhou and Zhao: units drift as a Wiener process, and break suddenly at a hazard that depends on the drift."""
 
 from dataclasses import replace
+from itertools import pairwise
 from typing import ClassVar
 
 import numpy as np
@@ -101,7 +102,8 @@ class Joint(Wiener):
         return super().constants | {name: value for hazard in self.hazards for name, value in hazard.constants.items()}
 
     def starts(self, sample: Sample) -> list[dict[str, float]]:
-        hard, values = sample.hard_failures, {}
+        hard = sample.hard_failures
+        values: dict[str, float] = {}
         assert hard is not None
         for index, hazard in enumerate(self.hazards):
             rate = max((hard.mode == index).sum(), 0.5) / hard.time.sum() * hazard.time_scale
@@ -179,7 +181,7 @@ class Joint(Wiener):
 
         def cdf(time: Floats) -> Floats:
             edges, met = end + np.maximum(time - end, 0) * np.linspace(0, 1, 9)[:, None, None], 0.0
-            for begin, close in zip(edges[:-1], edges[1:], strict=True):
+            for begin, close in pairwise(edges):
                 y = now + drift * self.clocks_ahead(p, design, (begin + close) / 2)[0]
                 y = np.minimum(y, distance[:, None]) if self.exact else y
                 met += sum(

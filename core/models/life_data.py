@@ -1,6 +1,7 @@
 """Failure and survival times, and failures known only to lie between two inspections."""
 
 from dataclasses import replace
+from itertools import pairwise
 from typing import ClassVar
 
 import numpy as np
@@ -92,7 +93,7 @@ def _inspections(sample: Sample) -> Floats | None:
     opens, closes = sample.last_ok[0, found], sample.y[0, found]
     known = np.unique(np.r_[0, opens, closes, 3 * sample.y.max()])
     width, looks = float(np.median(closes - opens)), []
-    for begin, end in zip(known[:-1], known[1:], strict=True):
+    for begin, end in pairwise(known):
         unseen = not ((opens <= begin) & (closes >= end)).any()
         looks.append(
             np.linspace(begin, end, 1 + (int(np.clip(round((end - begin) / width), 1, 200)) if unseen else 1))[1:]

@@ -13,11 +13,12 @@ from core.life.distribution import LEAST_SCATTER
 from core.life.quadrature import STRIP_EDGES, mean_normal_cdf, normal_nodes
 from core.models.base import Forecast, Likelihood, Model
 from core.models.options import TIME_EXPONENT, Chosen, Option
-from core.models.parameters import Parameter, Space, Values
+from core.models.parameters import Estimates, Parameter, Space, Values
 from core.models.parts.path_shapes import SHAPES
 from core.models.parts.process import LOG_2PI
 from core.models.parts.unit_effects import Effects, Evidence
 from core.optimize import Problems, maximize
+from core.progress import Progress, silent
 from core.sample import Condition, Sample, Target
 
 _BENDS = np.array([0.03, 0.1, 0.3, 1, 2, 4, 10, 30, 100])  # r·τ at the greatest age, tried for a start
@@ -39,7 +40,7 @@ class Path(Model):
         self.refit_count = 1000 if self.shape.is_linear else 400 if self.shape.effects == 1 else 250
         if self.is_crack and (sample.sign < 0 or sample.start.min() <= 0 or sample.readings.min() <= 0):
             raise InputError(
-                "The paris shape is for cracks: it needs readings that start above zero and grow. Choose another shape.",
+                "The paris shape is for cracks: its readings must start above zero and grow. Choose another shape.",
                 "options:shape",
                 "--set",
             )
@@ -53,7 +54,7 @@ class Path(Model):
 
     @property
     def formula(self) -> str:
-        return f"{self.shape.formula}\nε ~ Normal(0, measurement_error²); life is when the curve without ε reaches C"
+        return f"{self.shape.formula}\nε ~ Normal(0, measurement_error²); life is when the curve itself reaches C"
 
     def _curve_parameters(self) -> list[Parameter]:
         drift = Parameter("drift", "Rate ν at the start, in use", to_use=self.ageing.per_exposure)
@@ -134,13 +135,7 @@ class Path(Model):
         start = tried[[np.argmax(np.nan_to_num(closeness(tried), nan=-np.inf))]]
         best = maximize(Problems(lambda rows: closeness, 100), start, 1e-2, 12).point
         values = {name: float(value[0, 0]) for name, value in space.values(best).items()}
-        if values.get("rate", np.inf) * oldest < _LEAST_BEND:
-            raise InputError(
-                f"The paths do not bend the way that the {self.chosen['shape']} shape does, so it would come out as a "
-                "straight line. Choose the linear or power shape.",
-                "options:shape",
-                "--set",
-            )
+        self.bends_otherwise = values.get("rate", np.inf) * oldest < _LEAST_BEND
         pattern = curve(space.values(best))[0, cohorts.cell]
         weight = design.unit_sum(pattern**2)
         multiple = design.unit_sum(pattern * seen[0]) / weight
@@ -151,6 +146,16 @@ class Path(Model):
 
     def starts(self, sample: Sample) -> list[dict[str, float]]:
         return [self.rough]
+
+    def estimate(self, sample: Sample, space: Space, start: Floats, progress: Progress = silent) -> Estimates:
+        if self.bends_otherwise and "rate" not in space.held:
+            raise InputError(
+                f"The paths do not bend the way that the {self.chosen['shape']} shape does, so it would come out as a "
+                "straight line. Choose the linear or power shape.",
+                "options:shape",
+                "--set",
+            )
+        return super().estimate(sample, space, start, progress)
 
     def likelihood(self, sample: Sample) -> Likelihood:
         design, seen = sample.design, self._seen(sample)

@@ -84,9 +84,9 @@ class PseudoFailure(LifeRegression):
         if self.shape.logs and ((values <= 0).any() or self.target.value <= 0):
             row = int(np.argmin(values))
             where = f"unit {sample.name_of(sample.design.unit[row])} at time {sample.design.time[row]:g}"
+            what = f"the {'reading' if self.target.is_level else 'change'} of {where}"
             raise InputError(
-                f"The {self.chosen['shape']} shape takes logarithms, and "
-                f"{'the threshold' if values[row] > 0 else ('the reading of ' if self.target.is_level else 'the change of ') + where} "
+                f"The {self.chosen['shape']} shape takes logs, and {'the threshold' if values[row] > 0 else what} "
                 "is not above zero. Choose the linear or logarithmic shape.",
                 "options:shape",
                 "--set",

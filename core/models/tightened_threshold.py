@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from core.arrays import Floats, Ints
-from core.digits import counted, listed, plain, with_unit
+from core.digits import counted, listed, plain
 from core.errors import Caution, InputError
 from core.life import Life
 from core.life.families import FAMILIES
@@ -15,12 +15,12 @@ from core.models.ageing import Ageing
 from core.models.base import Likelihood, Model, Scene
 from core.models.options import Chosen, Option
 from core.models.parameters import Estimates, Parameter, Space, Values
+from core.models.parts import tightened_figures
 from core.models.parts.by_units import Misses, estimate_by_units
 from core.models.parts.cell_lives import fit_cells
 from core.models.parts.life_regression import distribution_option, scatter_parameters, sigma_of
-from core.models.parts.probability_paper import MOST_GROUPS, Group, probability_plot
 from core.models.parts.tightened_levels import Levels, refusal
-from core.plots import Axis, Figure, Handle, Layer, Line, Points, Rule
+from core.plots import Figure, Layer
 from core.progress import Progress, silent
 from core.sample import Condition, Sample, Target
 
@@ -29,7 +29,6 @@ _RELATIONS = {
     "log-linear": "ln η = ln η0 − ln AF + c·distance",
     "linear": "η = η0·(1 + Σ b·stress + c·distance), with stress and distance taken from their tested centres",
 }
-_MOST_MARKS = 600
 
 
 class TightenedThreshold(Model):
@@ -111,7 +110,7 @@ class TightenedThreshold(Model):
 
     @property
     def formula(self) -> str:
-        return f"the time to each threshold is {self.family.title}, with one shape and a scale η\n{_RELATIONS[self.relation]}"
+        return f"each life is {self.family.title}, with one shape and a scale η\n{_RELATIONS[self.relation]}"
 
     def own_parameters(self) -> list[Parameter]:
         def to_use(p: Values, log_af: Floats) -> Floats:
@@ -231,71 +230,7 @@ class TightenedThreshold(Model):
         return found
 
     def path_marks(self, scene: Scene, mode: str) -> list[Layer]:
-        values, layers = self.levels.values, []
-        for index, value in enumerate(values):
-            handle = Handle("option", mode, index, "thresholds", values)
-            layers.append(Rule("y", value, plain(value, 4), "muted", "dot", handle))
-        threshold, unit = (each[:_MOST_MARKS] for each in np.nonzero(self.crossed.failed[0]))
-        time, height = self.crossed.time[0, threshold, unit], np.array(values)[threshold]
-        return [*layers, Points(time, height, "answer", "Crossings", "open", scene.sample.ids[unit])]
+        return tightened_figures.path_marks(self, scene, mode)
 
     def figures(self, scene: Scene) -> list[Figure]:
-        sample, crossed, figures = scene.sample, self.crossed, []
-        unit = sample.quantity.unit if scene.target.is_level else sample.y_quantity.unit
-        used = sample.design.used_levels[:MOST_GROUPS]
-        for index, value in enumerate(self.levels.values):
-            groups = []
-            for place, level in enumerate(used):
-                own = crossed.counts[0, index] & (sample.design.unit_level == level)
-                lives = crossed.time[0, index, own], crossed.failed[0, index, own], sample.ids[own]
-                scale = float(np.exp(self.log_scales[0, index, place]))
-                groups.append(Group(sample.level_name(level) or "Units", int(level), scale, *lives))
-            title, sigma = f"Lives at {with_unit(plain(value, 4), unit)}", float(self.sigma[0, 0])
-            figures.append(
-                probability_plot(f"paper{index}", title, self.family, sigma, groups, sample.time_quantity.label, "")
-            )
-        return [*figures, self._against_threshold(scene, used), *self._against_stress(scene, unit)]
-
-    def _scale_axis(self, sample: Sample) -> Axis:
-        return Axis(replace(sample.time_quantity, name="Scale η").label, log=self.relation != "linear")
-
-    def _against_threshold(self, scene: Scene, used: Ints) -> Figure:
-        sample, target, p = scene.sample, scene.target, scene.values
-        distance = np.linspace(self.levels.distances[0], self.real_distance, 40)
-        across = target.mean_start + target.sign * distance if target.is_level else distance
-        layers: list[Layer] = [Rule("x", target.value, "Real threshold")]
-        for place, level in enumerate(used):
-            seen, name = np.exp(self.log_scales[0, :, place]), sample.level_name(level) or "Units"
-            layers.append(Line(across, self.scales(p, sample.levels[level][None], distance)[0], int(level)))
-            layers.append(Points(np.array(self.levels.values)[seen > 0], seen[seen > 0], int(level), name))
-        rates = sum(
-            share / self.scales(p, row[None], distance)[0]
-            for row, share in zip(scene.use.stress, scene.use.shares, strict=True)
-        )
-        layers += [Line(across, 1 / rates / scene.use.duty, label="In use", bold=True)] * (len(used) > 1)
-        quantity = sample.quantity if target.is_level else sample.y_quantity
-        axes = Axis(f"Threshold: {quantity.label}"), self._scale_axis(sample)
-        return Figure("scale-threshold", "Scale against threshold", *axes, tuple(layers))
-
-    def _against_stress(self, scene: Scene, unit: str) -> list[Figure]:
-        figures, in_use = [], scene.use.stress[np.argmax(scene.use.shares)]
-        for index, covariate in enumerate(scene.sample.covariates):
-            if np.ptp(self.tested[:, index]) == 0:
-                continue
-            across = np.linspace(*np.quantile(np.r_[self.tested[:, index], in_use[index]], [0, 1]), 40)
-            stress = np.tile(in_use, (len(across), 1))
-            stress[:, index] = across
-            real = self.scales(scene.values, stress, np.array(self.real_distance))[0]
-            layers: list[Layer] = [
-                Rule("x", in_use[index], "Use", "muted"),
-                Line(across, real, label="Real threshold", bold=True),
-            ]
-            for row, (value, distance) in enumerate(zip(self.levels.values, self.levels.distances, strict=True)):
-                seen, name = np.exp(self.log_scales[0, row]), with_unit(plain(value, 4), unit)
-                layers.append(Line(across, self.scales(scene.values, stress, distance)[0], row))
-                layers.append(Points(self.tested[seen > 0, index], seen[seen > 0], row, name))
-            axes = Axis(covariate.quantity.label), self._scale_axis(scene.sample)
-            figures.append(
-                Figure(f"scale-stress{index}", f"Scale against {covariate.quantity.name}", *axes, tuple(layers))
-            )
-        return figures
+        return tightened_figures.figures(self, scene)

@@ -7,7 +7,7 @@ import numpy as np
 
 from core.arrays import Floats, Ints
 from core.inference.fitted import Fitted
-from core.models.parts.stepwise import axes_of
+from core.models.parts.stepwise import axes_of, in_coordinates
 from core.optimize import derivatives
 from core.planning.samples import planned_sample
 from core.progress import Progress
@@ -44,7 +44,7 @@ def information_at(fits: Sequence[Fitted], levels: Floats, times: Floats, progre
             own = slice(begin, begin := begin + len(fitted.point))
             key = ("information", level.tobytes(), times.tobytes())
             bread[index, own, own], meat[index, own, own] = fitted.remembered(
-                key, lambda: _of_one_unit(fitted, level, times)
+                key, partial(_of_one_unit, fitted, level, times)
             )
     return Information(bread, meat)
 
@@ -64,9 +64,7 @@ def _of_one_unit(fitted: Fitted, level: Floats, times: Floats) -> tuple[Floats, 
         for names, likelihood in model.stages(sample):
             axes = axes_of(names, space)
 
-            def objective(points: Floats) -> Floats:
-                return likelihood(space.values(points))  # noqa: B023
-
+            objective = in_coordinates(likelihood, space, fitted.point, np.arange(point.size))
             stack = max(1, 200_000 // sample.y.shape[1])
             curvature = np.nan_to_num(
                 derivatives(objective, point, objective(point), np.full(point.shape, 1e-3), stack)[1][0]

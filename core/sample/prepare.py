@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.arrays import Floats, Ints, Mask
-from core.digits import counted, listed, plain
+from core.digits import counted
 from core.errors import Caution, InputError
 from core.sample.design import Design
-from core.sample.readings import HardFailures, Sample
-from core.sample.selection import excluded_rows, held_out_units, is_left_out, mode_named
+from core.sample.hard_failures import hard_failures_of
+from core.sample.readings import Sample
+from core.sample.selection import excluded_rows, held_out_units, mode_named
 from core.sample.starts import Starts, settle_starts
 from core.sample.stresses import check_stresses, covariates_of, stress_rows
-from core.sample.target import Target
 from core.sample.trend import Trend, destructive_trend, path_trend
-from core.settings import EVERY_MODE, Failure, Settings, for_mode
-from core.study import Events, Study
+from core.settings import EVERY_MODE, Settings, for_mode
+from core.study import Study
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +113,7 @@ def _prepare_mode(
     sample = sample_of(observed & fitted)
     check_stresses(sample.design)
     if study.events is not None and study.kind == "paths":
-        sample = replace(sample, hard_failures=_hard_failures(study, study.events, settings, sample, held))
+        sample = replace(sample, hard_failures=hard_failures_of(study, study.events, settings, sample, held))
     held_out = sample_of(observed & ~fitted) if (observed & ~fitted).any() else None
     if held_out is not None:
         _check_held_out(held_out, tested)
@@ -186,108 +186,3 @@ def _check_held_out(held_out: Sample, tested: Floats) -> None:
                 "hold_out",
                 "--hold-out",
             )
-
-
-def _hard_failures(study: Study, events: Events, settings: Settings, sample: Sample, held: Mask) -> HardFailures:
-    design = sample.design
-    place = {study.unit_names[unit]: index for index, unit in enumerate(sample.ids)}
-    known = {name: index for index, name in enumerate(study.unit_names)}
-    names: dict[str, int] = {}
-    time, mode = list(design.time[design.last]), [-1] * design.unit_count
-    stress, extra = list(design.stress[design.last]), []
-    for row, name in enumerate(events.units):
-        if name not in place:
-            if is_left_out(name, settings) or (name in known and held[known[name]]):
-                continue
-            own = _event_stress(study, events, row, known.get(name), sample)
-            if _is_held_out(own, sample, settings):
-                continue
-            place[name] = len(time)
-            time.append(0.0)
-            mode.append(-1)
-            stress.append(own)
-            extra.append(name)
-        time[place[name]] = max(time[place[name]], float(events.time[row]))
-        if time[place[name]] <= 0:
-            message = (
-                f"Unit {name} has its event at time 0, before any ageing. Correct the time, or leave the unit out."
-            )
-            raise InputError(message, "exclusions", "--exclude")
-        if events.failed[row]:
-            mode[place[name]] = names.setdefault(events.modes[row] or "hard failure", len(names))
-    return HardFailures(
-        tuple(names), np.array(time), np.array(mode), np.array(stress).reshape(len(time), -1), tuple(extra)
-    )
-
-
-def _event_stress(study: Study, events: Events, row: int, unit: int | None, sample: Sample) -> Floats:
-    """The stress of a unit that has no reading after time 0."""
-    tested, found = sample.levels[sample.design.used_levels], []
-    for index, column in enumerate(study.stresses):
-        value = events.stresses[column.column][row] if column.column in events.stresses else np.nan
-        if np.isnan(value) and unit is not None:
-            value = column.values[study.unit == unit][-1]
-        if np.isnan(value) and np.ptp(tested[:, index]) > 0:
-            raise InputError(
-                f"Unit {events.units[row]} is only in the hard failures, and its '{column.column}' is not given. "
-                "Add that column to the file of hard failures.",
-                "events",
-                "--events",
-            )
-        found.append(tested[0, index] if np.isnan(value) else value)
-    return np.array(found)
-
-
-def _is_held_out(stress: Floats, sample: Sample, settings: Settings) -> bool:
-    hold_out = settings.hold_out
-    return hold_out is not None and any(
-        covariate.column.strip().casefold() == hold_out.column.strip().casefold()
-        and np.isclose(value, float(hold_out.value))
-        for covariate, value in zip(sample.covariates, stress, strict=True)
-    )
-
-
-def target_of(prepared: Prepared, settings: Settings) -> Target:
-    """The failure rule, checked against where the units start and which way they go."""
-    sample, name = prepared.sample, prepared.name
-    if sample.kind == "lives":
-        return Target.of(None, 1, sample.start)
-    field, of_mode = mode_field("failures", name), f" for {name}" if name else ""
-    failure = for_mode(settings.failures, name)
-    if failure is None:
-        message = f"Say what counts as failure{of_mode}: a level of the reading, or a change from the start."
-        raise InputError(message, field, "--threshold or --change")
-    flag = "--threshold" if failure.kind == "level" else "--change"
-    if not np.isfinite(failure.value) or (failure.kind != "level" and failure.value == 0):
-        raise InputError(f"The failure{of_mode} cannot be at {failure.value:g}. Give another number.", field, flag)
-    if failure.kind != "level":
-        failure = Failure(failure.kind, abs(failure.value))
-    target = Target.of(failure, sample.sign, sample.start)
-    if not prepared.trend.present:
-        return target
-    way = "rise" if prepared.trend.sign > 0 else "fall"
-    if sample.sign != prepared.trend.sign:
-        raise InputError(
-            f"The readings{of_mode} clearly {way}, away from a failure in the direction given. "
-            "Check the direction, or leave it to the data.",
-            mode_field("directions", name),
-            "--direction",
-        )
-    starts = sample.start
-    if sample.kind == "destructive":
-        starts = np.array([np.median(sample.readings[0, sample.design.time == sample.design.time.min()])])
-    beyond = np.flatnonzero(target.distance_from(starts) <= 0)
-    if len(beyond) and not (sample.start_unknown and len(beyond) < len(starts)):
-        who = (
-            "The units start"
-            if len(beyond) == len(starts)
-            else f"Unit {listed([sample.name_of(i) for i in beyond])} starts"
-        )
-        raise InputError(
-            f"{who} at or beyond the threshold {plain(failure.value)}{of_mode}: the readings {way} from about "
-            f"{plain(float(np.median(starts[beyond])), 4)}. Give a {'higher' if sample.sign > 0 else 'lower'} threshold, "
-            "or give the failure as a change from the start.",
-            field,
-            flag,
-        )
-    return target

@@ -79,7 +79,7 @@ class Sample:
     def steps(self) -> Floats:
         return self.design.steps(self.y)
 
-    def name_of(self, unit: int) -> str:
+    def name_of(self, unit: int | np.integer) -> str:
         return self.unit_names[self.ids[unit]] if self.unit_names else str(unit + 1)
 
     def level_name(self, level: int) -> str:

@@ -47,5 +47,5 @@ def estimate_by_units(
     influence = (points[:, 1:] - points[:, :1]) / _LIGHTER
     levels = len(design.used_levels) if count == design.unit_count else 1
     covariance = influence.transpose(0, 2, 1) @ influence * count / max(count - levels, 1)
-    ok = (found.converged & determined).reshape(members, -1).all(1)
+    ok = np.asarray((found.converged & determined).reshape(members, -1).all(1))
     return Estimates(points[:, 0], covariance, np.full(members, np.nan), ok)

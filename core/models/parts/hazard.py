@@ -12,7 +12,7 @@ LEAST_Y = 0.01  # of the usual y: where the power link puts a failure that came 
 
 @dataclass(frozen=True)
 class Hazard:
-    """Computed with time in `time_scale` and with y about `usual_y`, where a, b and m hardly trade against each other."""
+    """Computed in `time_scale` and about `usual_y`, where a, b and m hardly trade against each other."""
 
     name: str
     suffix: str  # of its parameters' names

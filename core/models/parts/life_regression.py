@@ -106,7 +106,7 @@ class LifeRegression(Model):
         return sample.design.unit_count
 
     def informative_units(self, sample: Sample) -> int:
-        return int((self.lives(sample).censored == 0).sum())
+        return int(np.sum(self.lives(sample).censored == 0))
 
     def life(self, p: Values, condition: Condition, target: Target) -> Life:
         return self.family.life(self.ageing.time_scale * p["scale"] * np.exp(-self.log_af(p, condition)), sigma_of(p))

@@ -14,7 +14,7 @@ Stages = Sequence[tuple[list[str], Likelihood]]
 
 
 def fit_in_steps(stages: Stages, space: Space, start: Floats, stack: int, progress: Progress) -> Estimates:
-    """One sample, from each row of `start`. The covariance carries each step's error into the next (Murphy and Topel)."""
+    """One sample, from each row of `start`. Each step's error is carried into the next (Murphy and Topel)."""
     point, ok = start.copy(), np.ones(len(start), bool)
     size = point.shape[1]
     carry, own = np.tile(np.eye(size), (len(start), 1, 1)), np.zeros((len(start), size, size))
@@ -22,8 +22,8 @@ def fit_in_steps(stages: Stages, space: Space, start: Floats, stack: int, progre
     for names, likelihood in stages:
         axes = axes_of(names, space)
         for row in range(len(start)):
-            whole = _in_coordinates(likelihood, space, point[row].copy(), np.arange(size))
-            part = _in_coordinates(likelihood, space, point[row].copy(), axes)
+            whole = in_coordinates(likelihood, space, point[row].copy(), np.arange(size))
+            part = in_coordinates(likelihood, space, point[row].copy(), axes)
             found = maximize(Problems(lambda rows, part=part: part, stack), point[[row]][:, axes], 1e-7, 50, progress)  # type: ignore[misc]
             point[row, axes], ok[row] = found.point[0], ok[row] and found.converged[0]
             own[row][np.ix_(axes, axes)] = found.covariance[0]
@@ -38,7 +38,9 @@ def axes_of(names: list[str], space: Space) -> Ints:
     return np.array([index for index, parameter in enumerate(space.free) if parameter.name in names], int)
 
 
-def _in_coordinates(likelihood: Likelihood, space: Space, point: Floats, axes: Ints) -> Objective:
+def in_coordinates(likelihood: Likelihood, space: Space, point: Floats, axes: Ints) -> Objective:
+    """The likelihood along these axes, with the others as in `point`."""
+
     def objective(moved: Floats) -> Floats:
         points = np.tile(point, (len(moved), 1))
         points[:, axes] = moved

@@ -35,7 +35,7 @@ class TimeAtRisk:
         followed[:read] = follows_readings
         last_look, last_y = np.zeros((2, len(units)))
         last_look[followed], last_y[followed] = (each[design.last][followed[:read]] for each in (design.time, y))
-        pieces = []
+        pieces: list[tuple[Floats, Floats | float, Floats, Ints | int]] = []  # times, weights, bases and units
         if follows_readings:
             before, y_before = design.previous(design.time), design.previous(y)
             for rows, opening in ((design.position == 0, True), (design.position > 0, False)):

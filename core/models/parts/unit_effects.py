@@ -22,7 +22,7 @@ class Effects:
     b: Floats
     c: Floats
 
-    def at(self, z1: Floats, z2: Floats) -> tuple[Floats, Floats]:
+    def at(self, z1: Floats | float, z2: Floats | float) -> tuple[Floats, Floats]:
         return self.mean1 + self.a * z1, self.mean2 + self.b * z1 + self.c * z2
 
     def by_z(self, by1: Floats | float, by2: Floats | float) -> tuple[Floats, Floats]:
@@ -125,7 +125,7 @@ class Evidence:
 
 
 @cache
-def _grid(nodes: int, effects: int) -> list[tuple[Floats, Floats, float]]:
+def _grid(nodes: int, effects: int) -> list[tuple[float, float, float]]:
     along = list(zip(*normal_nodes(nodes), strict=True))
-    across = along if effects == 2 else [(np.float64(0), 1.0)]
+    across = along if effects == 2 else [(0.0, 1.0)]
     return [(x1, x2, w1 * w2) for x1, w1 in along for x2, w2 in across]

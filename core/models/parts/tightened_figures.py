@@ -1,0 +1,92 @@
+"""The plots of the tightened-threshold method."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from core.arrays import Ints
+from core.digits import plain, with_unit
+from core.models.base import Scene
+from core.models.parts.probability_paper import MOST_GROUPS, Group, probability_plot
+from core.plots import Axis, Figure, Handle, Layer, Line, Points, Rule
+from core.sample import Sample
+
+if TYPE_CHECKING:
+    from core.models.tightened_threshold import TightenedThreshold
+
+_MOST_MARKS = 600
+
+
+def path_marks(model: "TightenedThreshold", scene: Scene, mode: str) -> list[Layer]:
+    values, layers = model.levels.values, []
+    for index, value in enumerate(values):
+        handle = Handle("option", mode, index, "thresholds", values)
+        layers.append(Rule("y", value, plain(value, 4), "muted", "dot", handle))
+    threshold, unit = (each[:_MOST_MARKS] for each in np.nonzero(model.crossed.failed[0]))
+    time, height = model.crossed.time[0, threshold, unit], np.array(values)[threshold]
+    return [*layers, Points(time, height, "answer", "Crossings", "open", scene.sample.ids[unit])]
+
+
+def figures(model: "TightenedThreshold", scene: Scene) -> list[Figure]:
+    sample, crossed, figures = scene.sample, model.crossed, []
+    unit = sample.quantity.unit if scene.target.is_level else sample.y_quantity.unit
+    used = sample.design.used_levels[:MOST_GROUPS]
+    for index, value in enumerate(model.levels.values):
+        groups = []
+        for place, level in enumerate(used):
+            own = crossed.counts[0, index] & (sample.design.unit_level == level)
+            lives = crossed.time[0, index, own], crossed.failed[0, index, own], sample.ids[own]
+            scale = float(np.exp(model.log_scales[0, index, place]))
+            groups.append(Group(sample.level_name(level) or "Units", int(level), scale, *lives))
+        title, sigma = f"Lives at {with_unit(plain(value, 4), unit)}", float(model.sigma[0, 0])
+        figures.append(
+            probability_plot(f"paper{index}", title, model.family, sigma, groups, sample.time_quantity.label, "")
+        )
+    return [*figures, _against_threshold(model, scene, used), *_against_stress(model, scene, unit)]
+
+
+def _scale_axis(model: "TightenedThreshold", sample: Sample) -> Axis:
+    return Axis(replace(sample.time_quantity, name="Scale η").label, log=model.relation != "linear")
+
+
+def _against_threshold(model: "TightenedThreshold", scene: Scene, used: Ints) -> Figure:
+    sample, target, p = scene.sample, scene.target, scene.values
+    distance = np.linspace(model.levels.distances[0], model.real_distance, 40)
+    across = target.mean_start + target.sign * distance if target.is_level else distance
+    layers: list[Layer] = [Rule("x", target.value, "Real threshold")]
+    for place, level in enumerate(used):
+        seen, name = np.exp(model.log_scales[0, :, place]), sample.level_name(level) or "Units"
+        layers.append(Line(across, model.scales(p, sample.levels[level][None], distance)[0], int(level)))
+        layers.append(Points(np.array(model.levels.values)[seen > 0], seen[seen > 0], int(level), name))
+    rates = sum(
+        share / model.scales(p, row[None], distance)[0]
+        for row, share in zip(scene.use.stress, scene.use.shares, strict=True)
+    )
+    layers += [Line(across, np.reciprocal(rates) / scene.use.duty, label="In use", bold=True)] * (len(used) > 1)
+    quantity = sample.quantity if target.is_level else sample.y_quantity
+    axes = Axis(f"Threshold: {quantity.label}"), _scale_axis(model, sample)
+    return Figure("scale-threshold", "Scale against threshold", *axes, tuple(layers))
+
+
+def _against_stress(model: "TightenedThreshold", scene: Scene, unit: str) -> list[Figure]:
+    figures, in_use = [], scene.use.stress[np.argmax(scene.use.shares)]
+    for index, covariate in enumerate(scene.sample.covariates):
+        if np.ptp(model.tested[:, index]) == 0:
+            continue
+        ends = np.r_[model.tested[:, index], in_use[index]]
+        across = np.linspace(ends.min(), ends.max(), 40)
+        stress = np.tile(in_use, (len(across), 1))
+        stress[:, index] = across
+        real = model.scales(scene.values, stress, np.array(model.real_distance))[0]
+        layers: list[Layer] = [
+            Rule("x", in_use[index], "Use", "muted"),
+            Line(across, real, label="Real threshold", bold=True),
+        ]
+        for row, (value, distance) in enumerate(zip(model.levels.values, model.levels.distances, strict=True)):
+            seen, name = np.exp(model.log_scales[0, row]), with_unit(plain(value, 4), unit)
+            layers.append(Line(across, model.scales(scene.values, stress, distance)[0], row))
+            layers.append(Points(model.tested[seen > 0, index], seen[seen > 0], row, name))
+        axes = Axis(covariate.quantity.label), _scale_axis(model, scene.sample)
+        figures.append(Figure(f"scale-stress{index}", f"Scale against {covariate.quantity.name}", *axes, tuple(layers)))
+    return figures

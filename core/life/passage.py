@@ -13,7 +13,7 @@ def crossing_terms(mean: Floats, wander: Floats, spread: Floats | float, distanc
     The path's value now has this `mean`, a variance `wander` from the Brownian motion, and a variance `spread` from
     a drift that is normal over units.
     """
-    wander = wander + (LEAST_SCATTER * mean) ** 2
+    spread = spread + (LEAST_SCATTER * mean) ** 2
     deviation = np.sqrt(wander + spread)
     past = (mean - distance) / deviation
     mirror = (mean + distance + 2 * distance * spread / np.maximum(wander, 1e-300)) / deviation

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -10,11 +11,9 @@ from core.life import Life
 from core.life.passage import first_passage
 from core.models.parameters import Values
 from core.models.parts.hazard import Hazard
-from core.models.parts.killed_diffusion import OFFSETS, Diffusion, hard_hazards
+from core.models.parts.killed_diffusion import FINE_GRID, USUAL_GRID, Diffusion, Grid, hard_hazards
 from core.sample import Target
 
-# Each offset stands for the stretch of time around it; the first, for all time before it too.
-_EDGES = np.r_[(OFFSETS[1:] + OFFSETS[:-1]) / 2, OFFSETS[-1] + (OFFSETS[-1] - OFFSETS[-2]) / 2]
 _SEARCH = np.linspace(-18, 6, 49)
 
 
@@ -29,19 +28,23 @@ class JointLife:
 
     def life(self) -> Life:
         anchor = self._rough_median()
-        time, edges = (anchor * np.exp(each / self.p["time_exponent"]) for each in (OFFSETS, _EDGES))
-        total, own = self._exact(time, edges) if self.exact else self._on_mean_path(time, edges)
 
-        def read(table: Floats, at: Floats) -> Floats:
-            return _log_interpolate(table, self.p["time_exponent"] * np.log(at / anchor))
+        @cache
+        def tables(grid: Grid) -> tuple[Floats, Floats]:
+            time, edges = (anchor * np.exp(each / self.p["time_exponent"]) for each in (grid.offsets, grid.edges))
+            return self._exact(grid, time, edges) if self.exact else self._on_mean_path(edges)
+
+        def read(grid: Grid, table: Floats, at: Floats) -> Floats:
+            return _log_interpolate(grid.edges, table, self.p["time_exponent"] * np.log(at / anchor))
 
         def cdf(at: Floats) -> Floats:
             crossed = self.crossing.failed_by(at)
-            return crossed - (1 - crossed) * np.expm1(-read(total, at))
+            return crossed - (1 - crossed) * np.expm1(-read(USUAL_GRID, tables(USUAL_GRID)[0], at))
 
         def hazards(at: Floats) -> dict[str, Floats]:
-            hard = {hazard.name: read(table, at) for hazard, table in zip(self.hazards, own, strict=True)}
-            rest = read(total, at) - sum(hard.values()) - np.log1p(-self.crossing.failed_by(at))
+            total, own = tables(FINE_GRID)
+            hard = {hazard.name: read(FINE_GRID, table, at) for hazard, table in zip(self.hazards, own, strict=True)}
+            rest = read(FINE_GRID, total, at) - sum(hard.values()) - np.log1p(-self.crossing.failed_by(at))
             return {"": np.maximum(rest, 0), **hard}
 
         return Life(cdf, anchor, hazards)
@@ -61,7 +64,7 @@ class JointLife:
         still_working = np.exp(-np.minimum(pressure, 50)).sum(1, keepdims=True)
         return time[:, :1] * np.exp(still_working * (_SEARCH[1] - _SEARCH[0]) / self.p["time_exponent"])
 
-    def _on_mean_path(self, time: Floats, edges: Floats) -> tuple[Floats, Floats]:
+    def _on_mean_path(self, edges: Floats) -> tuple[Floats, Floats]:
         """Two Gauss points in each stretch, and sixteen stretches in the first."""
         early = edges[:, :1] * np.exp(np.linspace(-12, 0, 17)[:-1] / self.p["time_exponent"])
         bounds, tables = np.hstack([early, edges]), []
@@ -72,14 +75,14 @@ class JointLife:
             tables.append(np.cumsum(met, 1)[:, early.shape[1] :])
         return np.sum(tables, 0), np.array(tables)
 
-    def _exact(self, time: Floats, edges: Floats) -> tuple[Floats, Floats]:
+    def _exact(self, grid: Grid, time: Floats, edges: Floats) -> tuple[Floats, Floats]:
         path, at_edges = self.path_at(time), self.path_at(edges)
         doses = [
             lambda y, width, hazard=hazard: hazard.g(self.p, y, width) * self._spans(hazard, edges)[..., None]
             for hazard in self.hazards
         ]
         distances, weights = self.target.coarse(3).mixture()
-        parts = [hard_hazards(path, distance, doses) for distance in distances]
+        parts = [hard_hazards(grid, path, distance, doses) for distance in distances]
         if len(parts) == 1:
             return parts[0]
         failed = first_passage(at_edges.mean, at_edges.wander, at_edges.spread, distances[:, None, None])
@@ -90,11 +93,11 @@ class JointLife:
         return least - np.log1p(ratio), (left[:, None] * own).sum(0) / left.sum(0)
 
 
-def _log_interpolate(table: Floats, offset: Floats) -> Floats:
+def _log_interpolate(edges: Floats, table: Floats, offset: Floats) -> Floats:
     """A cumulative hazard is nearly a power of time, so it is joined and carried on by straight lines in logs."""
     logs = np.log(np.clip(table, 1e-300, 1e100))
     offset = np.broadcast_to(offset, (len(table), offset.shape[1]))
-    index = np.clip(np.searchsorted(_EDGES, np.nan_to_num(offset)) - 1, 0, len(_EDGES) - 2)
+    index = np.clip(np.searchsorted(edges, np.nan_to_num(offset)) - 1, 0, len(edges) - 2)
     low, high = np.take_along_axis(logs, index, 1), np.take_along_axis(logs, index + 1, 1)
-    slope = np.maximum(high - low, 0) / (_EDGES[index + 1] - _EDGES[index])
-    return np.exp(np.minimum(low + slope * (offset - _EDGES[index]), 300))
+    slope = np.maximum(high - low, 0) / (edges[index + 1] - edges[index])
+    return np.exp(np.minimum(low + slope * (offset - edges[index]), 300))

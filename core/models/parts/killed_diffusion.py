@@ -12,24 +12,32 @@ import numpy as np
 
 from core.arrays import Floats
 
-_Z = np.linspace(-5.4, 5.4, 43)
-_CELL = _Z[1] - _Z[0]
-_STEPS = np.r_[np.full(20, 0.32), np.full(76, 0.08)]  # in ln of the clock: long ones early, where little happens
-OFFSETS = np.r_[0, np.cumsum(_STEPS)] - _STEPS.sum() + 2.9  # from the clock at about the median life
 _BETWEEN_LOOKS = 0.5826  # Siegmund's shift of a barrier that is looked at only now and then
 
 
-def _transition(step: float) -> Floats:
-    matrix = np.exp(-((_Z - np.exp(-step / 2) * _Z[:, None]) ** 2) / (-2 * np.expm1(-step)))
-    return matrix / matrix.sum(1, keepdims=True)
+class Grid:
+    """Offsets in ln of the clock from about the median life, with long steps early, where little happens."""
+
+    def __init__(self, fineness: int) -> None:
+        self.z = np.linspace(-5.4, 5.4, int(42 * np.sqrt(fineness)) + 1)
+        self.steps = np.r_[np.full(20, 0.32), np.full(76 * fineness, 0.08 / fineness)]
+        self.offsets = np.r_[0, np.cumsum(self.steps)] - self.steps.sum() + 2.9
+        # Each offset stands for the stretch of time around it; the first, for all time before it too.
+        self.edges = self.offsets + np.r_[self.steps, self.steps[-1]] / 2
+        self.transitions = {step: self._transition(step) for step in set(self.steps)}
+
+    def _transition(self, step: float) -> Floats:
+        matrix = np.exp(-((self.z - np.exp(-step / 2) * self.z[:, None]) ** 2) / (-2 * np.expm1(-step)))
+        return matrix / matrix.sum(1, keepdims=True)
 
 
-_TRANSITIONS = {step: _transition(step) for step in set(_STEPS)}
+# Nothing cancels in the shares of the causes, so they need the finer grid.
+USUAL_GRID, FINE_GRID = Grid(1), Grid(8)
 
 
 @dataclass(frozen=True, eq=False)
 class Diffusion:
-    """At each of OFFSETS: (batch, offsets)."""
+    """At each offset of a grid: (batch, offsets)."""
 
     mean: Floats
     wander: Floats  # the variance from the Brownian motion
@@ -37,29 +45,31 @@ class Diffusion:
 
 
 def hard_hazards(
-    path: Diffusion, distance: float, doses: Sequence[Callable[[Floats, Floats], Floats]]
+    grid: Grid, path: Diffusion, distance: float, doses: Sequence[Callable[[Floats, Floats], Floats]]
 ) -> tuple[Floats, Floats]:
     """At each offset: −ln of the ratio of survivals; and each mode's cumulative hazard among those still working.
 
     A dose takes y and the width of its cell, as (batch, offsets, cells), and gives the hazard met around each offset.
     """
-    deviation = np.sqrt(path.wander + path.spread)
+    z, cell, deviation = grid.z, grid.z[1] - grid.z[0], np.sqrt(path.wander + path.spread)
     # The share of the variance that is wander is the rate at which a path forgets its place among the others.
     forgetting = (path.wander / deviation**2).T[..., None]
-    barrier = (distance - path.mean) / deviation - _BETWEEN_LOOKS * np.sqrt(np.r_[_STEPS[0], _STEPS] * forgetting.T[0])
+    barrier = (distance - path.mean) / deviation - _BETWEEN_LOOKS * np.sqrt(
+        np.r_[grid.steps[0], grid.steps] * forgetting.T[0]
+    )
     # Once all have crossed the ratio matters no more, but it must go on smoothly.
-    open_ = np.clip((np.maximum(barrier, -3.5).T[..., None] - _Z) / _CELL + 0.5, 0, 1)
-    width = _CELL * deviation[..., None]
-    y = np.minimum(path.mean[..., None] + deviation[..., None] * _Z, distance)
+    open_ = np.clip((np.maximum(barrier, -3.5).T[..., None] - z) / cell + 0.5, 0, 1)
+    width = cell * deviation[..., None]
+    y = np.minimum(path.mean[..., None] + deviation[..., None] * z, distance)
     met = np.array([dose(y, width) for dose in doses]).transpose(2, 0, 1, 3)
     total = np.minimum(met.sum(1), 30)
     lost = -np.expm1(-total)
-    count, steps = len(deviation), len(OFFSETS)
-    density = np.tile(np.exp(-(_Z**2) / 2), (2, count, 1))
-    before, kept = np.empty((steps, count, len(_Z))), np.empty((steps, 2, count))
+    count, steps = len(deviation), len(grid.offsets)
+    density = np.tile(np.exp(-(z**2) / 2), (2, count, 1))
+    before, kept = np.empty((steps, count, len(z))), np.empty((steps, 2, count))
     for index in range(steps):
         if index:
-            moved = (density.reshape(-1, len(_Z)) @ _TRANSITIONS[_STEPS[index - 1]]).reshape(density.shape)
+            moved = (density.reshape(-1, len(z)) @ grid.transitions[grid.steps[index - 1]]).reshape(density.shape)
             density += forgetting[index] * (moved - density)
         density *= open_[index]
         kept[index] = density.sum(2) + 1e-300

@@ -1,0 +1,105 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from core.analysis import analyze, answers
+from core.inference import refits
+from core.models import LifeData, Wiener
+from core.settings import Failure, Settings
+from core.study import Study
+from tests.core.labs import codes
+from tests.truths import HEAT, TRUTHS
+
+
+def lives(times):
+    count = len(times)
+    names = tuple(map(str, range(count)))
+    return Study("lives", names, np.arange(count), np.array(times), np.full(count, np.nan), np.zeros(count, int))
+
+
+LOGNORMAL = Settings(models={"": "life-data"}, options={"": {"distribution": "lognormal"}})
+SIX = [820.0, 1310, 1050, 640, 1720, 990]
+
+
+def test_calibrated_bounds_are_the_exact_tolerance_bounds_of_a_lognormal(monkeypatch):
+    monkeypatch.setattr(LifeData, "refit_count", 6000)
+    logs = np.log(SIX)
+    exact = logs.mean() - stats.nct.ppf([0.9, 0.1], 5, stats.norm.ppf(0.9) * 6**0.5) / 6**0.5 * logs.std(ddof=1)
+    calibrated = analyze(lives(SIX), LOGNORMAL).life["b10"]
+    assert (calibrated.lower, calibrated.upper) == pytest.approx(np.exp(exact), rel=0.025)
+    assert analyze(lives(SIX), replace(LOGNORMAL, bounds="approximate")).life["b10"].lower > 1.15 * np.exp(exact[0])
+
+
+def test_approximate_bounds_are_the_delta_method():
+    logs, z = np.log(SIX), stats.norm.ppf(0.1)
+    se = logs.std() * np.sqrt(1 / 6 + z**2 / 12)
+    found = analyze(lives(SIX), replace(LOGNORMAL, bounds="approximate", confidence=0.95, two_sided=True)).life["b10"]
+    assert (found.lower, found.upper) == pytest.approx(
+        np.exp(logs.mean() + z * logs.std() + np.array([-1.96, 1.96]) * se), rel=1e-3
+    )
+
+
+def test_the_default_lower_bound_holds_with_six_units_where_the_delta_method_does_not(monkeypatch):
+    monkeypatch.setattr(Wiener, "refit_count", 39)
+    truth = TRUTHS["wiener"]
+    true, held = truth.life(False).quantiles([0.1])[0, 0], []
+    for seed in range(90):
+        results = [result for _, result in answers(truth.study(seed, 6, False), truth.settings(False, seed=seed))]
+        held.append([result.life["b10"].lower <= true for result in results])
+    delta, calibrated = np.mean(held, 0)
+    assert delta < 0.82 < calibrated
+
+
+def test_the_seed_settles_the_bounds():
+    truth = TRUTHS["gamma"]
+    first, again, other = (analyze(truth.study(0), truth.settings(seed=seed)).life["b10"] for seed in (1, 1, 2))
+    assert first == again != other
+    assert other.lower == pytest.approx(first.lower, rel=0.08)
+
+
+def test_a_new_question_needs_no_refit(monkeypatch):
+    truth = TRUTHS["wiener"]
+    study, moved = truth.study(0), truth.settings(failures={"": Failure("change", 7)}, use={HEAT: 30}, missions=(9e4,))
+    expected = analyze(study, moved).reliability
+    *_, (kept, _) = answers(study, truth.settings())
+    monkeypatch.setattr(refits, "refit", None)
+    *_, (_, result) = answers(study, moved, kept)
+    assert result.reliability == expected
+
+
+@pytest.mark.parametrize(("every", "withheld"), [(20, False), (3, True)])
+def test_failed_refits_are_counted_and_too_many_withhold_the_bound(monkeypatch, every, withheld):
+    real = refits.estimate_from
+
+    def failing(*arguments):
+        found = real(*arguments)
+        return replace(found, ok=np.arange(len(found.ok)) % every > 0)
+
+    monkeypatch.setattr(refits, "estimate_from", failing)
+    result = analyze(lives(SIX), replace(LOGNORMAL, missions=(100,), require=0.9))
+    assert result.bounds.failed_refits == pytest.approx(1000 / every, abs=6)
+    assert (result.life["b10"].lower is None) == ("bounds-withheld" in codes(result)) == withheld
+    assert result.verdict == ("not-demonstrated" if withheld else "demonstrated")
+
+
+def test_hundreds_of_units_get_the_delta_method_and_are_told_so():
+    truth = TRUTHS["wiener"]
+    note = analyze(truth.study(0, units=300), truth.settings()).bounds
+    assert (note.method, note.provisional, note.refits) == ("approximate", False, 0)
+    assert "this many units" in note.description
+
+
+def test_bounds_after_a_choice_cover_those_of_the_near_winners():
+    automatic = analyze(lives(SIX), Settings())
+    for distribution in ("lognormal", "weibull"):
+        alone = analyze(lives(SIX), replace(LOGNORMAL, options={"": {"distribution": distribution}})).life["b10"]
+        assert automatic.life["b10"].lower <= alone.lower < alone.upper <= automatic.life["b10"].upper
+
+
+def test_the_verdict_follows_the_lower_bound_and_the_estimate():
+    b10 = analyze(lives(SIX), LOGNORMAL).life["b10"]
+    missions = (0.99 * b10.lower, 1.01 * b10.lower, 0.99 * b10.estimate, 1.01 * b10.estimate)
+    verdicts = [analyze(lives(SIX), replace(LOGNORMAL, missions=(each,), require=0.9)).verdict for each in missions]
+    assert verdicts == ["demonstrated", "not-demonstrated", "not-demonstrated", "not-met"]

@@ -1,0 +1,58 @@
+"""Small studies written out by hand, and short ways to ask about them."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from core.analysis import analyze, fit
+from core.importing import Recipe, import_study
+from core.planning.guesses import guessed_basis
+from core.settings import Failure, PlanRequest, Settings
+from core.study import Quantity, Stress, Study
+from tests.truths import HEAT
+
+SHARED = Path(__file__).parents[3] / "shared" / "data"
+
+
+def paths(times, table, heat=None):
+    """One row of `table` for each unit. NaN is a reading that was not taken."""
+    table = np.asarray(table, float)
+    unit, look = np.nonzero(~np.isnan(table))
+    stresses = () if heat is None else (Stress(HEAT, Quantity("Temperature", "°C"), np.asarray(heat, float)[unit]),)
+    names = tuple(f"U{index + 1}" for index in range(len(table)))
+    time = np.asarray(times, float)[look]
+    return Study("paths", names, unit, time, table[unit, look], 0 * unit, stresses=stresses, simulated=True)
+
+
+def asked(change=10.0, model="auto", options=None, **more):
+    usual = Settings({"": Failure("change", change)}, models={"": model}, options={"": options or {}}, bounds="none")
+    return replace(usual, **more)
+
+
+def winner(study, settings):
+    return fit(study, settings).modes[0].choice.winner
+
+
+def printed(study, settings):
+    """The result, and its parameters by name."""
+    result = analyze(study, settings)
+    return result, {row.name: row.value.estimate for row in result.modes[0].parameters}
+
+
+def codes(result):
+    return {caution.code for caution in result.cautions}
+
+
+def life_of(model, options, values, change, duration=1000.0, **more):
+    """The life at known values, with no stress. The first inspection is at a tenth of `duration`."""
+    basis = guessed_basis(asked(change, model, options, fixed=values, **more), PlanRequest(12, duration, 10))
+    return basis.fitted.life(basis.use, basis.target)
+
+
+def public(name):
+    path = SHARED / "public" / f"{name}.csv"
+    if not path.exists():
+        pytest.skip("the public data are not here")
+    return import_study([path], Recipe()).study

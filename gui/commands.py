@@ -6,12 +6,12 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from core.examples import EXAMPLES
 from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QSizePolicy, QToolBar, QWidget
 
 from core import VERSION
+from core.examples import EXAMPLES
 from gui.dialogs import tell
 from gui.fields import commit_typing
 from gui.mishaps import show_log_folder
@@ -22,7 +22,7 @@ from gui.widgets import Button, em, literal, tip
 if TYPE_CHECKING:
     from gui.window import Window
 
-VIEW_NAMES = ("overview", "acceleration", "models", "checks", "units", "questions", "data", "plan")
+VIEW_NAMES = ("overview", "causes", "acceleration", "models", "checks", "units", "questions", "data", "plan")
 ABOUT = (
     f"Wearline {VERSION}\n\nLife estimates, with bounds that hold, from degradation tests.\n"
     "It works offline and sends nothing anywhere.\n\nIt is built with Qt, through PySide6, under the LGPL."

@@ -23,7 +23,6 @@ from gui.recovery import Autosave, Keepsake, orphan
 
 if TYPE_CHECKING:
     from core.examples import Example
-
     from core.importing import Imported
     from core.project import Project
 

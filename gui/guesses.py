@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import asdict
+from typing import Any
 
 from core.settings import EVERY_MODE, LAWS, Failure, PlanRequest, ReportDetails, Settings, StressLaw
 from core.study import TEMPERATURE_UNITS, Quantity
@@ -35,7 +36,9 @@ def remember_guess(guess: Guess) -> None:
 def last_guess() -> Guess:
     try:
         kept = json.loads(recall("guess", ""))
-        settings = {name: tuple(each) if isinstance(each, list) else each for name, each in kept["settings"].items()}
+        settings: dict[str, Any] = {
+            name: tuple(each) if isinstance(each, list) else each for name, each in kept["settings"].items()
+        }
         settings["failures"] = {mode: Failure(**each) for mode, each in settings["failures"].items()}
         settings["laws"] = {column: StressLaw(**each) for column, each in settings["laws"].items()}
         ranges = {column: tuple(kept["plan"]["ranges"][column]) for column in settings["laws"]}

@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from core.examples import EXAMPLES
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 
+from core.examples import EXAMPLES
 from gui.files import Files
 from gui.preferences import recent_files
 from gui.theme import icon

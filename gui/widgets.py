@@ -26,6 +26,8 @@ from PySide6.QtWidgets import (
 from core.presentation import GLOSSARY
 from gui.theme import icon
 
+DEEPEST_LAYOUT = 6
+
 
 def tip(text: str) -> str:
     """A tooltip that wraps, and takes nothing in the text for markup."""
@@ -198,6 +200,12 @@ def empty_layout(layout: QLayout) -> None:
             widget.deleteLater()
         elif (inner := item.layout()) is not None:
             empty_layout(inner)
+
+
+def settle_layouts() -> None:
+    """A change of size climbs one widget with each turn of the event loop, and each turn would be painted."""
+    for _ in range(DEEPEST_LAYOUT):
+        QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
 
 
 def scrolling(content: QWidget) -> QScrollArea:

@@ -11,7 +11,7 @@ from gui.panels.sidebar import Sidebar
 from gui.preferences import recall, remember
 from gui.views.data import DataView
 from gui.views.plan import PlanView
-from gui.views.results import ModelsView, Overview, ResultView
+from gui.views.results import ModelsView, ResultView
 from gui.views.sheet import GAP
 from gui.views.units import UnitsView
 from gui.widgets import Button, Line, boxed, column, em, focus_order, frame, icon_button, row, tip
@@ -20,7 +20,8 @@ from gui.workspace import NO_UNIT, Workspace
 View: TypeAlias = ResultView | UnitsView | DataView | PlanView
 # By name: what the view shows, and how it is made from the workspace and its name.
 VIEWS: dict[str, tuple[str, Callable[[Workspace, str], View]]] = {
-    "overview": ("The readings, the reliability in use and the table of lives", Overview),
+    "overview": ("The readings, the reliability in use and the table of lives", ResultView),
+    "causes": ("Which way of failing leads, and when", ResultView),
     "acceleration": ("How stress shortens life", ResultView),
     "models": ("Every model that was tried, and the chosen one's parameters", ModelsView),
     "checks": ("Whether the model fits the data", ResultView),
@@ -84,6 +85,9 @@ class Workbench(QWidget):
         study, settings = self.workspace.document.study, self.workspace.settings
         if study is None:
             return name == ("plan" if self.workspace.guessing else "overview")
+        if name == "causes":
+            answer = self.workspace.analyst.answer
+            return len(study.mode_names) > 1 or bool(answer and answer.result.causes)
         if name == "questions":
             return bool(settings.fleet or settings.profile or settings.compare)
         return name != "acceleration" or bool(study.stresses)
@@ -128,6 +132,7 @@ class Workbench(QWidget):
         for index in sorted(range(len(VIEWS)), key=lambda index: not offered[index]):
             if self.tabs.isTabVisible(index) != offered[index]:
                 self.tabs.setTabVisible(index, offered[index])
+                self.tabs.updateGeometry()  # Qt forgets to, and the last tabs would be cut off
         if not offered[self.tabs.currentIndex()]:
             self.tabs.setCurrentIndex(offered.index(True))
 

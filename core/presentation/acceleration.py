@@ -18,7 +18,7 @@ def acceleration(result: Result) -> Section:
     figures = [_life_figure(result, mode, line) for mode in result.modes for line in mode.life_lines]
     found = [table for table in (_coefficients(result), _factors(result)) if table.rows]
     notes = () if figures or found else (_why_none(result),)
-    return Section("acceleration", "Acceleration", tuple(figures), tuple(found), notes)
+    return Section("acceleration", "Acceleration", (*figures, *found), notes)
 
 
 def _why_none(result: Result) -> str:

@@ -21,7 +21,7 @@ def causes(result: Result) -> Section:
         return Section("causes", "Causes")
     horizons = _horizons(result, curve)
     notes = (_leader(result, horizons),) if horizons else ()
-    return Section("causes", "Causes", (_figure(result, curve),), (_table(result, horizons),), notes)
+    return Section("causes", "Causes", (_figure(result, curve), _table(result, horizons)), notes)
 
 
 def _horizons(result: Result, curve: Curve) -> dict[str, Shares]:
@@ -47,27 +47,37 @@ def _leader(result: Result, horizons: dict[str, Shares]) -> str:
 def _table(result: Result, horizons: dict[str, Shares]) -> Table:
     alone = words.timed("B10 if alone", result.study.time_quantity)
     headers = ("Cause", "Model", alone, *(f"Share of failures {when}" for when in horizons))
+    titles = {mode.model.id: mode.model.title for mode in result.modes if mode.model}
     rows = [
         (
-            cause.name,
-            cause.model,
+            words.capitalised(cause.name),
+            titles.get(cause.model, cause.model),
             words.absent_life("b10") if cause.b10 is None else number(cause.b10),
             *(share(shares[index]) for shares in horizons.values()),
         )
         for index, cause in enumerate(result.causes)
     ]
     first = np.array(next(iter(horizons.values()), [np.nan] * len(rows)))
-    numeric, caption = tables.numeric_after(2, headers), "The causes are taken as independent of each other."
+    # Hard failures may well depend on the drift, so this is said only of measured characteristics.
+    caption = "The characteristics are taken to drift independently of each other." * (len(result.modes) > 1)
+    numeric = tables.numeric_after(2, headers)
     return Table("causes", "Each cause's part", headers, rows, numeric, caption, marked=first == first.max())
 
 
 def _figure(result: Result, curve: Curve) -> Figure:
     percent = np.where(1 - curve.reliability >= _FEWEST_FAILED, 100.0, np.nan)
     layers: list[Layer] = [
-        Line(curve.time, percent * cause.shares, index, cause.name, ("solid", "dash", "dot")[index % 3], bold=True)
+        Line(
+            curve.time,
+            percent * cause.shares,
+            index,
+            words.capitalised(cause.name),
+            ("solid", "dash", "dot")[index % 3],
+            bold=True,
+        )
         for index, cause in enumerate(result.causes)
     ]
     layers += [Rule("x", mission, "Mission") for mission in result.settings.missions[:1]]
-    y = Axis("Share of the failures so far (%)", span=(-2.0, 104.0))
+    y = Axis("Share of failures so far (%)", span=(-2.0, 104.0))
     caption = "The curves begin when one unit in a million has failed."
     return Figure("shares", "Each cause's share over time", life_axis(result, curve), y, tuple(layers), caption)

@@ -14,6 +14,8 @@ _TITLES = {
     "few-failures": "Few failures",
     "weakly-identified": "Weakly determined",
     "assumed-start": "Start not measured",
+    "floored-link": "Some readings show no wear",
+    "dropped-units": "Some units were not used",
     "failed-validation": "The model failed its validation",
 }
 

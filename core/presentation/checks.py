@@ -41,13 +41,12 @@ def checks(result: Result, reuse: Reuse) -> Section:
 
 
 def _own_checks(result: Result, mode: ModeResult, fitted: Fitted, reuse: Reuse) -> Section:
-    figures = [*reuse.part(("residuals", mode.name), (fitted,), lambda: _residuals(mode.name, fitted))]
+    residuals = reuse.part(("residuals", mode.name), (fitted,), lambda: _residuals(mode.name, fitted))
     rated = any(rate.own.estimate for rate in mode.level_rates)
-    if rated:
-        figures.append(_level_figure(mode))
-    if _has_failures(mode):
-        figures.append(_crossing_figure(mode))
-    return Section("checks", "Checks", tuple(figures), (_level_table(result, mode),) if rated else ())
+    levels: list[Figure | Table] = [_level_figure(mode), _level_table(result, mode)] if rated else []
+    return Section.of(
+        "checks", "Checks", [*levels, _crossing_figure(mode) if _has_failures(mode) else None, *residuals]
+    )
 
 
 def _has_failures(mode: ModeResult) -> bool:

@@ -8,6 +8,7 @@ from core import analysis
 from core.analysis.results import Fan, Interval, ModeResult, Result, Units
 from core.arrays import Floats, Ints
 from core.digits import counted, plain
+from core.models.base import Model
 from core.plots import Axis, Band, Figure, Layer, Line, Paths, Points, Rule, Table
 from core.presentation import drawing, words
 from core.presentation.drawing import Shades
@@ -27,7 +28,7 @@ def units_section(result: Result) -> Section:
     counts = {state: result.units.status.count(state) for state in _STATES}
     states = ", ".join(f"{count:,} {state}" for state, count in counts.items() if count)
     note = f"{counted(len(result.units.names), 'unit')}: {states}."
-    return Section("units", "Units", tables=(_table(result, result.units),), notes=(note,))
+    return Section("units", "Units", (_table(result, result.units),), (note,))
 
 
 def by_urgency(units: Units) -> Ints:
@@ -55,24 +56,27 @@ def _table(result: Result, units: Units) -> Table:
 
         columns.append((words.timed(header, study.time_quantity), True, cell))
 
-    for column, values in units.stresses.items():
-        add_numbers(quantities.get(column, column), values)
-    if study.kind == "paths":
-        add_numbers("Readings", units.readings)
-    add_numbers(words.timed("Last seen", study.time_quantity), last_seen(study, units))
     columns.append(("State", False, state))
-    if np.isfinite(units.failed_at).any():
-        columns.append((words.timed("Failed at", study.time_quantity), True, lambda unit: _failure_time(units, unit)))
     bounded = bool(np.isfinite(units.lower).any())
     forecasts = bounded or bool(np.isfinite(units.forecast).any())
     for part, header in enumerate(("Remaining life", "Lower bound", "Upper bound")[: forecasts + 2 * bounded]):
         add_remaining(header, part)
+    if np.isfinite(units.failed_at).any():
+        columns.append((words.timed("Failed at", study.time_quantity), True, lambda unit: _failure_time(units, unit)))
+    add_numbers(words.timed("Last seen", study.time_quantity), last_seen(study, units))
+    for column, values in units.stresses.items():
+        add_numbers(quantities.get(column, column), values)
+    if study.kind == "paths":
+        add_numbers("Readings", units.readings)
 
     caption = words.sentences(
         "Most urgent first. Remaining life is the median from the last reading, at the unit's own last stress."
         if forecasts
         else "",
         f"Its bounds ({words.forecast_tag(result.bounds)}) are for that one unit." if bounded else "",
+        "The model uses only that a unit has lasted so far, not its own readings."
+        if forecasts and study.kind == "paths" and not any(map(_follows_readings, result.modes))
+        else "",
         f"{NOTHING} means that the model gives no such time: the unit may never fail."
         if forecasts and _gaps(units)
         else "",
@@ -80,6 +84,10 @@ def _table(result: Result, units: Units) -> Table:
     headers, numeric, cells = zip(*columns, strict=True)
     rows = LazyRows(len(order), lambda position: tuple(cell(int(order[position])) for cell in cells))
     return Table("units", "Units", headers, rows, numeric, caption, np.where(order < len(study.unit_names), order, -1))
+
+
+def _follows_readings(mode: ModeResult) -> bool:
+    return mode.fitted is not None and type(mode.fitted.model).forecast is not Model.forecast
 
 
 def last_seen(study: Study, units: Units) -> Floats:

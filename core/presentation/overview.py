@@ -13,7 +13,7 @@ from core.presentation.paths import path_figure
 from core.presentation.reuse import Reuse
 from core.presentation.values import Section
 
-RELIABILITY_AXIS = Axis("Reliability (fraction still working)", span=(-0.02, 1.04))
+RELIABILITY_AXIS = Axis("Reliability (fraction working)", span=(-0.02, 1.04))
 _MOST_STARTS = 48
 _WIDEST_LINEAR = 40  # the ratio of times beyond which a linear axis hides the early ones
 
@@ -25,8 +25,9 @@ def overview(result: Result, reuse: Reuse) -> Section:
         return Section("overview", "Overview", tuple(figures), memo=reuse.memo)
     time = reuse.axis("life", life_axis(result, curve))
     soft = _without_hard_failures(result, curve)
-    figures += [_reliability(result, curve, time, soft), _density(result, curve, time, soft, reuse)]
-    return Section("overview", "Overview", tuple(figures), (life_table(result),), memo=reuse.memo)
+    figures.insert(1, _reliability(result, curve, time, soft))  # in the first row, however many characteristics
+    parts: tuple[Figure | Table, ...] = (*figures, _density(result, curve, time, soft, reuse), life_table(result))
+    return Section("overview", "Overview", parts, memo=reuse.memo)
 
 
 def life_axis(result: Result, curve: Curve) -> Axis:
@@ -53,7 +54,7 @@ def _reliability(result: Result, curve: Curve, time: Axis, soft: Floats | None) 
         upper = np.nan_to_num(curve.upper, nan=1.0)
         layers.append(Band(curve.time, curve.lower, upper, label=f"Bounds ({words.bounds_tag(result.bounds)})"))
     layers += [
-        Line(curve.time, cause.reliability, index, f"{cause.name} alone", "dash")
+        Line(curve.time, cause.reliability, index, f"{words.capitalised(cause.name)} alone", "dash")
         for index, cause in enumerate(result.causes)
     ]
     if soft is not None and len(result.modes) > 1:
@@ -90,11 +91,13 @@ def _without_hard_failures(result: Result, curve: Curve) -> Floats | None:
 def _density(result: Result, curve: Curve, time: Axis, soft: Floats | None, reuse: Reuse) -> Figure:
     # On a log axis, the area under t·f(t) is what shows the fraction failed.
     weight = curve.time if time.log else np.ones(1)
+    weight = np.where(curve.time > 0, weight, np.nan)  # at time 0 itself there is no density to draw
     lines = [Line(curve.time, weight * curve.density, label="" if soft is None else "All causes", bold=True)]
     if soft is not None:
         density = np.maximum(-np.gradient(soft, curve.time), 0)
         lines.insert(0, Line(curve.time, weight * density, "muted", "Without hard failures", "dash"))
     unit = result.study.time_quantity.unit
+    unit = unit.removesuffix("s") if len(unit) > 3 else unit  # "per cycle", but "per ms"
     label = "Failure density (per unit of ln time)" if time.log else f"Failure density (per {unit or 'unit of time'})"
     # A density may be unbounded at time 0, which would flatten all the rest.
     seen = curve.time >= (time.span[0] if time.log else 0.01 * time.span[1]) if time.span else slice(None)

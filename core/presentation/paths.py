@@ -198,7 +198,7 @@ def _hard_failures(sample: Sample, rows: Rows, raw: bool) -> list[Paths | Points
     baseline = np.full(len(unread), np.median(sample.start) if raw else 0.0)
     marks = [
         Points(hard.time[read], rows.y[last[read]], "limit", "Hard failure", "cross", sample.ids[read]),
-        Points(hard.time[unread], baseline, "muted", "Hard failure, no readings", "cross"),
+        Points(hard.time[unread], baseline, "limit", "Hard failure before any reading", "cross"),
     ]
     return [points for points in marks if len(points.x)]
 

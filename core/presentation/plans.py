@@ -19,8 +19,7 @@ def plan_section(plan_result: PlanResult) -> Section:
     label = words.timed("Length of the test", time)
     by_duration = _sweep(plan_result, "duration", label, plan_result.by_duration, request.duration)
     notes = (*plan_sentences(plan_result), *(caution.text for caution in plan_result.cautions))
-    figures = tuple(figure for figure in (by_units, by_duration) if figure)
-    return Section("plan", "Test plan", figures, (plan_table(plan_result),), notes)
+    return Section.of("plan", "Test plan", [plan_table(plan_result), by_units, by_duration], notes)
 
 
 def condition_words(plan_result: PlanResult, cell: Cell) -> str:

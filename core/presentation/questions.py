@@ -14,25 +14,28 @@ _MOST_BARS = 10
 
 
 def questions(result: Result) -> Section:
-    return Section.joined("questions", "Further questions", each_question(result))
+    """Those that have a plot come first, so that it stands beside its own table."""
+    return Section.joined(
+        "questions", "Further questions", sorted(each_question(result), key=lambda each: not each.figures)
+    )
 
 
 def each_question(result: Result) -> list[Section]:
     """One section for each question that was asked. Its first note is the answer in a sentence."""
     found = []
     if result.returns:
-        found.append(Section("returns", "Returns", (), (_returns(result),), (_returns_sentence(result),)))
+        found.append(Section("returns", "Returns", (_returns(result),), (_returns_sentence(result),)))
     if result.profile:
         worst = max(result.profile, key=lambda part: part.damage_share)
         note = (
             f"Time at {worst.condition} does the most damage: {share(worst.damage_share)} of it, "
             f"in {share(worst.time_share)} of the time."
         )
-        found.append(Section("profile", "Damage", (_damage(result.profile),), (_profile(result),), (note,)))
+        found.append(Section("profile", "Damage", (_damage(result.profile), _profile(result)), (note,)))
     if comparison := result.comparison:
-        figures = (_group_curves(result, comparison, result.curve),) if result.curve else ()
+        figure = _group_curves(result, comparison, result.curve) if result.curve else None
         found.append(
-            Section("comparison", "Comparison", figures, (_groups(result, comparison),), (comparison.sentence,))
+            Section.of("comparison", "Comparison", [figure, _groups(result, comparison)], [comparison.sentence])
         )
     return found
 
@@ -120,7 +123,7 @@ def _groups(result: Result, comparison: Comparison) -> Table:
         for index, group in enumerate(comparison.groups)
     ]
     p_value = comparison.p_value
-    test = "" if p_value is None else "below 0.0001" if p_value < 1e-4 else number(p_value, 2)
+    test = "" if p_value is None else "below 0.001" if p_value < 1e-3 else number(p_value, 2)
     return Table(
         "comparison",
         f"Life by {comparison.column}",

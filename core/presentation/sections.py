@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from core.analysis.results import Result
 from core.presentation.acceleration import acceleration
+from core.presentation.causes import causes
 from core.presentation.checks import checks
 from core.presentation.forecasts import units_section
 from core.presentation.models import models
@@ -14,6 +15,7 @@ from core.presentation.values import Section
 
 _VIEWS: dict[str, Callable[[Result, Reuse], Section]] = {
     "overview": overview,
+    "causes": lambda result, _: causes(result),
     "acceleration": lambda result, _: acceleration(result),
     "models": lambda result, _: models(result),
     "checks": checks,

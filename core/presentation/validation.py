@@ -23,7 +23,7 @@ def validation(result: Result, mode: ModeResult, fitted: Fitted) -> Section:
     figure = (_readings(mode, fitted, held) if held.kind != "lives" else None) or _lives(mode, fitted, held)
     if not mode.validation:
         return Section("validation", "Validation", (figure,))
-    return Section("validation", "Validation", (figure,), (_table(result, mode),), (validation_sentence(mode),))
+    return Section("validation", "Validation", (figure, _table(result, mode)), (validation_sentence(mode),))
 
 
 def validation_sentence(mode: ModeResult) -> str:

@@ -1,13 +1,13 @@
 """What the window and the report are handed to show."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 from core.analysis.results import Verdict
 from core.plots import Figure, Table
 
-SectionName: TypeAlias = Literal["overview", "acceleration", "models", "checks", "units", "questions"]
+SectionName: TypeAlias = Literal["overview", "causes", "acceleration", "models", "checks", "units", "questions"]
 
 
 @dataclass(frozen=True)
@@ -35,25 +35,31 @@ class Headline:
 
 @dataclass(frozen=True, eq=False)
 class Section:
-    """One view of the window, or one chapter of the report. Notes come first, then figures, then tables."""
+    """One view of the window, or one chapter of the report. Its notes come first."""
 
     name: str
     title: str
-    figures: tuple[Figure, ...] = ()
-    tables: tuple[Table, ...] = ()
+    parts: tuple[Figure | Table, ...] = ()  # in the order of reading
     notes: tuple[str, ...] = ()
     memo: Mapping[Any, Any] = field(default_factory=dict, repr=False)  # what the next section may reuse
 
     @classmethod
-    def joined(cls, name: str, title: str, parts: Sequence["Section"]) -> "Section":
-        return cls(
-            name,
-            title,
-            tuple(figure for part in parts for figure in part.figures),
-            tuple(table for part in parts for table in part.tables),
-            tuple(note for part in parts for note in part.notes),
-        )
+    def of(cls, name: str, title: str, parts: Iterable[Figure | Table | None], notes: Iterable[str] = ()) -> "Section":
+        return cls(name, title, tuple(part for part in parts if part is not None), tuple(notes))
+
+    @classmethod
+    def joined(cls, name: str, title: str, sections: Sequence["Section"]) -> "Section":
+        parts = (part for section in sections for part in section.parts)
+        return cls.of(name, title, parts, (note for section in sections for note in section.notes))
+
+    @property
+    def figures(self) -> tuple[Figure, ...]:
+        return tuple(part for part in self.parts if isinstance(part, Figure))
+
+    @property
+    def tables(self) -> tuple[Table, ...]:
+        return tuple(part for part in self.parts if isinstance(part, Table))
 
     @property
     def empty(self) -> bool:
-        return not (self.figures or self.tables or self.notes)
+        return not (self.parts or self.notes)

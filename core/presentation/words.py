@@ -112,8 +112,8 @@ def within_mode(name: str, mode: str) -> str:
 
 
 def options(chosen: Mapping[str, Any]) -> str:
-    """As they would be typed."""
-    return ", ".join(f"{name}={typed(value)}" for name, value in chosen.items())
+    """With the names and values that the command line takes."""
+    return ", ".join(f"{name} = {typed(value)}" for name, value in chosen.items())
 
 
 def life_label(key: str) -> str:

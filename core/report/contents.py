@@ -11,10 +11,9 @@ from core.errors import Caution
 from core.planning.results import PlanResult
 from core.plots import Figure, Table
 from core.presentation import GLOSSARY, Headline, Section, headline, plan_section, record, section, words
-from core.presentation.causes import causes
-from core.presentation.models import fitted_models
 from core.presentation.plans import plan_basis, plan_headline
 from core.presentation.questions import each_question
+from core.presentation.ranking import RANKING, UNFITTED
 
 MOST_UNITS = 5000  # some 80 pages; units.csv has them all
 
@@ -69,7 +68,7 @@ def result_report(result: Result) -> Report:
     study, top, overview = result.study, headline(result), section(result, "overview")
     readings = [figure for figure in overview.figures if figure.key.startswith("paths")]
     in_use = [figure for figure in overview.figures if figure not in readings]
-    questions = [view for view in (causes(result), *each_question(result)) if not view.empty]
+    questions = [view for view in (section(result, "causes"), *each_question(result)) if not view.empty]
     chapters = [Chapter("The test", [*_rows(readings), *_test(result)])]
     if result.curve is not None:
         acceleration = section(result, "acceleration")
@@ -77,7 +76,7 @@ def result_report(result: Result) -> Report:
             Chapter("Life in use", [*overview.tables, *_rows(in_use[1:])]),
             *(Chapter(view.title, _blocks(view)) for view in questions),
             Chapter("Acceleration", _blocks(acceleration) if study.stresses else []),
-            Chapter("Model", _model(fitted_models(result))),
+            Chapter("Model", _model(section(result, "models"))),
             Chapter("Checks", _blocks(section(result, "checks"))),
         ]
     chapters.append(Chapter("Settings", [Facts("", record.settings_used(result))]))
@@ -123,7 +122,7 @@ def _test(result: Result) -> Iterator[Block]:
 
 def _model(view: Section) -> list[Block]:
     """The model that was used comes before those that were not."""
-    rankings = [table for table in view.tables if table.key.startswith("ranking")]
+    rankings = [table for table in view.tables if table.key.startswith((RANKING, UNFITTED))]
     own = [
         Formula(table.title, table.headers[0], [row[0] for row in table.rows], table.caption)
         if table.key.startswith("formula")
@@ -131,7 +130,7 @@ def _model(view: Section) -> list[Block]:
         for table in view.tables
         if table not in rankings
     ]
-    return [*view.notes, *own, *_rows(view.figures), *(table for table in rankings if len(table.rows) > 1)]
+    return [*view.notes, *own, *_rows(view.figures), *rankings]
 
 
 def _units(view: Section) -> list[Block]:

@@ -7,9 +7,10 @@ from core.analysis.results import Result
 from core.errors import Caution
 from core.planning.results import PlanResult
 from core.plots import Table
-from core.presentation import headline, record, section, words
+from core.presentation import headline, record, section
 from core.presentation.overview import life_table
 from core.presentation.plans import plan_sentences, plan_table
+from core.presentation.ranking import RANKING, UNFITTED
 from core.report.characters import printable
 
 WIDTH = 100
@@ -22,10 +23,12 @@ def summary_text(result: Result) -> str:
     parts.append(_facts(record.basis(result)))
     if result.curve is not None:
         parts += [_table(life_table(result), caption=False), _wrapped(top.bounds)]
-        for name in ("questions", "acceleration", "models"):
+        for name in ("causes", "questions", "acceleration", "models"):
             view = section(result, name)
             parts += [_wrapped(note) for note in view.notes if view.tables]
-            parts += [_table(_shortened(table)) for table in view.tables if not table.key.startswith("formula")]
+            parts += [
+                _table(_shortened(table)) for table in view.tables if not table.key.startswith(("formula", UNFITTED))
+            ]
         if any(mode.validation for mode in result.modes):
             parts += [_table(table) for table in section(result, "checks").tables if table.key.startswith("validation")]
     return "\n\n".join([*parts, *_warnings(result.cautions)])
@@ -53,13 +56,12 @@ def _facts(facts: list[tuple[str, str]]) -> str:
 
 def _shortened(table: Table) -> Table:
     """Of a ranking, the models that were fitted best, and the chosen one wherever it stands."""
-    if not table.key.startswith("ranking") or table.marked is None:
+    if not table.key.startswith(RANKING) or table.marked is None:
         return table
-    rows = [row[:-1] for rank, row in enumerate(table.rows) if rank < _MOST_RANKED or table.marked[rank]]
+    rows = [row for rank, row in enumerate(table.rows) if rank < _MOST_RANKED or table.marked[rank]]
     rest = len(table.rows) - len(rows)
-    chosen = f"No. {int(table.marked.argmax()) + 1} was chosen."
-    caption = words.sentences(chosen, f"The report and the JSON list {rest} more, with reasons." if rest else "")
-    return Table(table.key, table.title, table.headers[:-1], rows, table.numeric[:-1], caption)
+    caption = f"The report and the JSON list {rest} more, and those that were not fitted." if rest else ""
+    return Table(table.key, table.title, table.headers, rows, table.numeric, caption)
 
 
 def _table(table: Table, caption: bool = True) -> str:

@@ -43,9 +43,16 @@ class Cautions(QFrame):
         self._in_full = not self._in_full
         self._fill()
 
+    def _brief(self) -> list[Caution]:
+        """The first of each kind, so that one kind, said of every characteristic, does not crowd out the others."""
+        firsts: dict[str, Caution] = {}
+        for caution in self.cautions:
+            firsts.setdefault(caution.code, caution)
+        return list(firsts.values())[:MOST_BRIEF]
+
     def _fill(self) -> None:
         empty_layout(self._lines)
-        for caution in self.cautions if self._in_full else self.cautions[:MOST_BRIEF]:
+        for caution in self.cautions if self._in_full else self._brief():
             mark = QLabel()
             mark.setPixmap(icon("caution").pixmap(QSize(em(1.25), em(1.25)), self.devicePixelRatioF()))
             mark.setFixedSize(em(1.4), em(1.8))
@@ -64,7 +71,7 @@ class Cautions(QFrame):
             holder = boxed(line)
             self._lines.addWidget(holder)
             holder.show()
-        more = len(self.cautions) - MOST_BRIEF
+        more = len(self.cautions) - len(self._brief())
         self.toggle.setText("Less" if self._in_full else f"Read all {len(self.cautions)}" if more > 0 else "Read all")
         self.setVisible(bool(self.cautions))
         self._fit()
@@ -72,6 +79,6 @@ class Cautions(QFrame):
     def _fit(self) -> None:
         width = self.width() - self.toggle.sizeHint().width() - em(2.5)
         wanted = self._lines.heightForWidth(width) if self._in_full else self._lines.sizeHint().height()
-        roomy = self._lines.sizeHint().width() <= width and len(self.cautions) <= MOST_BRIEF
+        roomy = self._lines.sizeHint().width() <= width and len(self.cautions) == len(self._brief())
         self.toggle.setVisible(self._in_full or not roomy)
         self._area.setFixedHeight(min(max(wanted, self.toggle.sizeHint().height()), em(TALLEST_EM)))

@@ -105,7 +105,7 @@ class ModelEditor(Editor):
         elif option.kind == "number":
             editor = self.bind(_NumberOrWord(name, put, option.choices), typed)
         else:
-            words = SWITCH_WORDS if option.kind == "switch" else {word: word for word in option.choices}
+            words = SWITCH_WORDS if option.kind == "switch" else {word: word.capitalize() for word in option.choices}
             editor = Choice(name, put, [Item(None, "Automatic"), *(Item(*pair) for pair in words.items())])
             self.bind(editor, lambda settings: None if parsed(settings) is None else str(parsed(settings)).lower())
         self.add(option.label, editor, field=f"options:{option.name}", hint=option.help)

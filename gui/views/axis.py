@@ -6,6 +6,9 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QFontMetrics
+from PySide6.QtWidgets import QApplication
 
 from core.arrays import Floats
 from core.digits import plain
@@ -48,10 +51,14 @@ def _log_ticks(low: float, high: float, count: float) -> list[float]:
     return [tick for decade in decades for factor in factors if low <= (tick := decade + math.log10(factor)) <= high]
 
 
-def tick_text(value: float) -> str:
-    if value and not 1e-4 <= abs(value) < 1e7:
-        mantissa, exponent = f"{value:.5e}".split("e")
-        return f"{float(mantissa):g}e{int(exponent)}"
+def _needs_exponent(value: float) -> bool:
+    return bool(value) and not 1e-4 <= abs(value) < 1e7
+
+
+def tick_text(value: float, exponent: bool = False) -> str:
+    if _needs_exponent(value) or (value and exponent):
+        mantissa, power = f"{value:.5e}".split("e")
+        return f"{float(mantissa):g}e{int(power)}"
     return plain(value, 8)
 
 
@@ -73,11 +80,28 @@ class AxisItem(pg.AxisItem):
         if self.orientation == "left" and self.label is not None:
             self.label.moveBy(-LABEL_GAP, 0)
 
+    def fit(self) -> None:
+        """Make room for the ticks, and the label fit. Left to itself, the axis learns of both only after painting."""
+        view, metrics = self.linkedView(), QFontMetrics(QApplication.font())
+        if self.orientation == "left":
+            low, high = view.viewRange()[1]
+            texts = self.tickStrings(self.ticks_between(low, high, view.height()), 1, 1)
+            width = max(map(metrics.horizontalAdvance, texts), default=0) + metrics.height() + 2 * LABEL_GAP
+            if width != self.fixedWidth:
+                self.setWidth(width)
+        # A label is centred on its axis, so it may pass each end only by the smaller of the margins.
+        room = view.height() + 14 if self.orientation == "left" else view.width() + 30
+        name = metrics.elidedText(self.axis.label, Qt.TextElideMode.ElideMiddle, int(room))
+        if html.escape(name) != self.labelText:
+            self.setLabel(html.escape(name), color=colours().muted)
+
     def restyle(self) -> None:
         theme = colours()
         self.setPen(theme.outline)
         self.setTextPen(theme.muted)
         self.setLabel(html.escape(self.axis.label), color=theme.muted)
+        if self.linkedView() is not None:
+            self.fit()
 
     def ticks_between(self, low: float, high: float, pixels: float) -> list[float]:
         if not (math.isfinite(high - low) and high > low):
@@ -99,4 +123,5 @@ class AxisItem(pg.AxisItem):
         if self.axis.ticks:
             texts = {float(to_view(value, self.axis)): text for value, text in self.axis.ticks}
             return [texts.get(value, "") for value in values]
-        return [tick_text(from_view(value, self.axis)) for value in values]
+        exponent = not self.axis.log and any(map(_needs_exponent, values))  # even steps are all written alike
+        return [tick_text(from_view(value, self.axis), exponent) for value in values]

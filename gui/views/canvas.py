@@ -159,6 +159,8 @@ class Canvas(pg.PlotWidget):
         self._drawn, self._rules = {}, {}
 
     def _follow_box(self) -> None:
+        for axis in self._axes.values():
+            axis.fit()
         self._picture.follow_box()
 
     def _show_layers(self, figure: Figure) -> None:

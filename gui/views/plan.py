@@ -1,6 +1,6 @@
 """The next test: its budget, the best plan beside the others, and the files that take it to the lab."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
@@ -8,8 +8,6 @@ from PySide6.QtWidgets import QWidget
 from core import report
 from core.errors import Caution
 from core.planning.results import PlanResult
-from core.plots import Figure, Table
-from core.presentation import Section
 from gui.dialogs import choose_target, tell
 from gui.jobs import JobRunner
 from gui.panels.budget import Budget
@@ -18,17 +16,12 @@ from gui.widgets import Button, column
 from gui.workspace import Workspace
 
 
-class _PlanSheet(Sheet):
-    def parts(self, section: Section) -> Sequence[Figure | Table]:
-        return (*section.tables, *section.figures)
-
-
 class PlanView(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.workspace = workspace
         self.budget = Budget(workspace)
-        self.sheet = _PlanSheet(workspace)
+        self.sheet = Sheet(workspace)
         self.runner = JobRunner(self)
         self.resume_button = Button("Go on planning", workspace.planner.resume, "link")
         self.pdf_button = Button("Save the plan as PDF…", self._save_pdf, "link")

@@ -36,7 +36,7 @@ class PlotView(QFrame):
         self.legend = Legend()
         self.canvas = Canvas()
         self.canvas.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        self.canvas.setMinimumHeight(em(10))
+        self.canvas.setMinimumHeight(em(16))
         self.caption = Text(role="muted", wrap=True)
         self.level_button = Button("Add a level", self._add_level, "link", "Then drag it. The menu removes levels.")
         self.zoom_button = Button("Reset zoom", self.canvas.reset_zoom, "link", "Or double-click the plot")

@@ -1,11 +1,11 @@
 """The views that show one section of the answer."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import partial
 
 from core.analysis.results import ModeResult
-from core.plots import Figure, Table
-from core.presentation import Section
+from core.plots import Table
+from core.presentation.ranking import RANKING, ranked
 from core.settings import AUTO, for_mode
 from gui import edits
 from gui.views.sheet import Sheet
@@ -14,7 +14,6 @@ from gui.widgets import Button
 from gui.workspace import Workspace
 
 WAITING = "This view fills in once there is an answer."
-RANKING = "ranking:"
 
 
 class ResultView(Sheet):
@@ -30,28 +29,17 @@ class ResultView(Sheet):
             self.show_section(section, stale, "" if self.workspace.analyst.answer else WAITING)
 
 
-class Overview(ResultView):
-    def parts(self, section: Section) -> Sequence[Figure | Table]:
-        """With many characteristics, the answer still stands in the first row."""
-        first, rest = section.figures[:1], section.figures[1:]
-        return (*first, *sorted(rest, key=lambda figure: figure.key != "reliability"), *section.tables)
-
-
 class ModelsView(ResultView):
     def __init__(self, workspace: Workspace, name: str) -> None:
         super().__init__(workspace, name)
         hint = "Fit every model that applies, and answer with the best"
-        self.automatic_button = Button("Compare all models again", self._choose_automatically, "link", hint)
+        self.automatic_button = Button("Compare all the models", self._choose_automatically, "link", hint)
         self.page.insertWidget(1, self.automatic_button)
 
     def refresh(self) -> None:
         super().refresh()
         models = self.workspace.settings.models
         self.automatic_button.setVisible(any((for_mode(models, mode) or AUTO) != AUTO for mode in self.workspace.modes))
-
-    def parts(self, section: Section) -> Sequence[Figure | Table]:
-        rankings = [table for table in section.tables if table.key.startswith(RANKING)]
-        return (*rankings, *section.figures, *(table for table in section.tables if table not in rankings))
 
     def make_table(self, table: Table) -> TableView:
         if not table.key.startswith(RANKING):
@@ -62,8 +50,7 @@ class ModelsView(ResultView):
 
     def actionable_rows(self, table: Table) -> Iterable[int]:
         mode = self._mode_of(table.key)
-        ranking = mode.ranking if mode and len(mode.ranking) > 1 else ()
-        return [row for row, candidate in enumerate(ranking) if candidate.aicc is not None or candidate.b10 is not None]
+        return range(len(ranked(mode))) if mode else ()
 
     def _mode_of(self, key: str) -> ModeResult | None:
         result = self.workspace.analyst.result_behind(self.name)
@@ -72,7 +59,7 @@ class ModelsView(ResultView):
     def _adopt(self, key: str, row: int) -> None:
         workspace, mode = self.workspace, self._mode_of(key)
         if mode:
-            chosen = mode.ranking[row]
+            chosen = ranked(mode)[row]
             settings = edits.with_model(workspace.settings, workspace.modes, mode.name, chosen.id, chosen.typed_options)
             workspace.apply("Adopt a model", settings)
 

@@ -12,6 +12,7 @@ from gui.views.layers import pen
 
 RULES_ON_TOP = 10_000
 GRIP_RADIUS = 5.0
+STAGGER = 0.14
 
 
 def _cosmetic(rule: Rule, width: float, dash: Dash) -> QPen:
@@ -27,6 +28,7 @@ class RuleItem(pg.InfiniteLine):
         stroke = _cosmetic(rule, 1.6 if rule.handle else 1.0, rule.dash)
         super().__init__(angle=90 if upright else 0, pen=stroke, movable=rule.handle is not None)
         self.rule = rule
+        self._grip = 0.04 if upright else 0.975  # along the line
         self.setZValue(RULES_ON_TOP)
         if rule.handle:
             self.setHoverPen(_cosmetic(rule, 3.0, "solid"))
@@ -37,6 +39,9 @@ class RuleItem(pg.InfiniteLine):
         ground.setAlphaF(0.75)
         if upright:
             position, anchors = 0.12 if rule.handle else 0.05, [(-0.03, 0.5), (1.03, 0.5)]
+        elif rule.handle and rule.handle.setting == "option":  # such lines lie close, so their grips are staggered
+            self._grip -= STAGGER * (rule.handle.index % 5)
+            position, anchors = self._grip - 0.025, [(1, 0.5), (1, 0.5)]
         elif rule.colour == "muted":  # curves begin on the left, so a mere guide is named on the right
             position, anchors = 0.99, [(1, 1.05), (1, -0.05)]
         else:
@@ -62,7 +67,7 @@ class RuleItem(pg.InfiniteLine):
         super().paint(painter, *arguments)
         if self.movable:
             length = self.boundingRect()
-            along = length.left() + length.width() * (0.04 if self.rule.axis == "x" else 0.975)
+            along = length.left() + length.width() * self._grip
             centre = painter.transform().map(QPointF(along, 0))
             painter.resetTransform()
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)

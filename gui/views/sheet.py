@@ -12,7 +12,7 @@ from core.presentation import Section
 from gui.views.plot import PlotView
 from gui.views.table import TableView
 from gui.views.veil import Veil
-from gui.widgets import Text, boxed, column, em, grid, scrolling
+from gui.widgets import Text, boxed, column, em, grid, scrolling, settle_layouts
 from gui.workspace import Workspace
 
 Card: TypeAlias = PlotView | TableView
@@ -49,9 +49,6 @@ class Sheet(QWidget):
         self.veil = Veil(self)
         self.notes.hide()
 
-    def parts(self, section: Section) -> Sequence[Figure | Table]:
-        return (*section.figures, *section.tables)
-
     def make_table(self, table: Table) -> TableView:
         return TableView()
 
@@ -65,7 +62,7 @@ class Sheet(QWidget):
         self._state = state
         if section is not self.section or not dragging:
             self.section = section
-            self._show_parts(self.parts(section) if section else (), dragging)
+            self._show_parts(section.parts if section else (), dragging)
         self.notes.say("\n".join(section.notes) if section else otherwise)
         self.veil.draw(stale)
         for card in self.cards.values():
@@ -77,6 +74,7 @@ class Sheet(QWidget):
                 card.select_unit(unit)
         if not dragging or list(self.cards.values()) != [card for card, *_ in self._places]:
             self._arrange()
+            settle_layouts()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._arrange()

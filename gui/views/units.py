@@ -1,6 +1,7 @@
 """Every unit by urgency, and the selected unit's forecast."""
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSplitter, QWidget
 
 from core import presentation
@@ -28,12 +29,14 @@ class UnitsView(QWidget):
         self.splitter = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False, handleWidth=GAP)
         self.splitter.addWidget(self.table)
         self.splitter.addWidget(self.plot)
-        self.splitter.setSizes([6200, 3800])
+        self.splitter.setStretchFactor(1, 1)
         column(self.notes, self.splitter, on=self, spacing=GAP, margin=GAP).setStretchFactor(self.splitter, 1)
         self.veil, self._plot_veil = Veil(self), Veil(self.plot)
         self._runner = JobRunner(self)
         self._asked: tuple[Result, int] | None = None
         self.table.unit_chosen.connect(workspace.select)
+        self._divided = False
+        self.splitter.splitterMoved.connect(self._keep_division)
         self.plot.hide()
 
     def refresh(self) -> None:
@@ -51,6 +54,7 @@ class UnitsView(QWidget):
             self.plot.hide()
             return
         self.table.show_table(table)
+        self._share_width()
         self.table.select_unit(workspace.unit)
         most_urgent = int(table.units[0]) if table.units is not None and len(table.units) else NO_UNIT
         unit = most_urgent if workspace.unit == NO_UNIT else workspace.unit
@@ -60,10 +64,24 @@ class UnitsView(QWidget):
             self._runner.start(lambda _: presentation.unit_figure(result, unit), self._show_fan)
         self.plot.stale = stale or self._runner.busy
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._share_width()
+
+    def _share_width(self) -> None:
+        """The table gets what its columns need, until the user moves the divider."""
+        if not self._divided:
+            room = self.width() - 3 * GAP
+            wanted = min(max(self.table.natural_width + em(2), room // 2), room - self.plot.minimumWidth())
+            self.splitter.setSizes([wanted, room - wanted])
+
+    def _keep_division(self) -> None:
+        self._divided = True
+
     def _show_fan(self, figure: Figure | None) -> None:
         self._plot_veil.draw(False)
         self.plot.stale = self.veil.isVisible()
         self.plot.setVisible(figure is not None)
         if figure:
+            self._share_width()
             self.plot.canvas.reset_zoom()
             self.plot.show_figure(figure)

@@ -3,12 +3,12 @@
 from pathlib import Path
 
 import pytest
-from core.examples import EXAMPLES
 from pypdf import PdfReader
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from core.examples import EXAMPLES
 from core.settings import Failure
 from gui.wizard import ImportWizard
 from tests.gui.studies import as_table, drifting

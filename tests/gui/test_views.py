@@ -124,7 +124,7 @@ def test_a_model_is_adopted_with_a_click(user):
     user.click_cell(ranking, 2, len(ranking.table.headers))
     assert user.result.modes[0].model.description == rival.description
     assert user.result.life["b10"].estimate == pytest.approx(rival.b10, rel=0.01)
-    user.click("Compare all models")
+    user.click("Compare all the models")
     assert user.settings.models == user.settings.options == {}
 
 
@@ -182,4 +182,4 @@ def test_a_box_zooms_in_and_the_link_resets(user):
     user.drop(plot, 600, 4)
     assert plot.canvas.spans()[0] == pytest.approx((200, 600), abs=25)
     user.click("Reset zoom")
-    assert plot.canvas.spans() == pytest.approx(whole)
+    assert plot.canvas.spans() == whole

@@ -21,7 +21,7 @@ from tests.core.presentation.studies import (
     usual,
 )
 
-NAMES = ("overview", "acceleration", "models", "checks", "units", "questions")
+NAMES = ("overview", "causes", "acceleration", "models", "checks", "units", "questions")
 
 
 def paths_of(figure):
@@ -122,7 +122,7 @@ def test_units_are_listed_by_urgency_and_the_fan_ends_at_the_listed_time():
 
 def test_a_unit_that_was_left_out_keeps_its_last_time():
     table = section(result_of(exclusions=(Exclusion("U1"),)), "units").tables[0]
-    assert table.rows[-1][:5] == ("U1", "85", "11", "1,000", "left out")
+    assert table.rows[-1][:2] + table.rows[-1][-3:] == ("U1", "left out", "1,000", "85", "11")
 
 
 def test_held_out_paths_are_drawn_over_the_predicted_band():
@@ -158,6 +158,6 @@ def test_the_profile_shows_which_condition_does_the_damage():
 
 def test_a_cause_does_not_lead_on_a_mission_by_which_nothing_fails():
     failures = {"gain": Failure("change", 10), "leak": Failure("change", 30)}
-    view = section(result_of(simulated(modes=("gain", "leak")), failures=failures, missions=(100.0,)), "models")
+    view = section(result_of(simulated(modes=("gain", "leak")), failures=failures, missions=(100.0,)), "causes")
     assert view.notes[0].startswith("The leading cause is gain")
     assert keyed(view.tables, "causes").headers[3:] == ("Share of failures by the median life",)

@@ -138,12 +138,14 @@ def _misfit(mode: ModeFit, result: ModeResult, departures: Departures | None) ->
     sample = winner.sample
     advice = "Another mechanism may act there, and the life rests on the law. Try another law, or hold out that level."
     if departures and departures.p_value < 0.03 and np.nanmax(np.abs(departures.estimate)) > 0.05:
-        worst = int(np.nanargmax(np.abs(departures.estimate)))
-        ratio = np.exp(departures.estimate[worst])
+        fast, slow = (
+            f"{significant(np.exp(departures.estimate[index]), 2)} times as fast as it says at "
+            f"{sample.level_name(departures.levels[index])}"
+            for index in (np.nanargmax(departures.estimate), np.nanargmin(departures.estimate))
+        )
         yield Caution(
             "acceleration-misfit",
-            f"The levels do not follow the stress law: at {sample.level_name(departures.levels[worst])} units age "
-            f"{significant(ratio, 2)} times as fast as it says. {advice}",
+            f"The levels do not follow the stress law: units age {fast}, and {slow}. {advice}",
         )
     elif (level := winner.remembered("shape", lambda: level_of_another_shape(winner))) is not None:
         yield Caution(

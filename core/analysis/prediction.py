@@ -129,9 +129,12 @@ def _about_the_whole(fit: Fit, result: Result) -> list[Caution]:
     hard = fit.modes[0].prepared.sample.hard_failures
     counts_them = any(mode.choice.winner.model.uses_hard_failures for mode in fit.modelled)
     if hard and hard.count and not counts_them:
+        failures = counted(hard.count, "hard failure")
         text = (
-            f"This answer leaves out {counted(hard.count, 'hard failure')}, so the true life is shorter. "
+            f"This answer leaves out {failures}, so the true life is shorter. "
             "Choose a model of degradation with hard failures, or let the program choose."
+            if fit.modelled
+            else f"The readings show no trend, but there were {failures}. Import those alone, as life data."
         )
         found.append(Caution("hard-failures-ignored", text))
     return found

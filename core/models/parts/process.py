@@ -58,7 +58,7 @@ class Process(Model):
         """How far both move from each unit's last reading to `time`: (batch, units, any)."""
         time = np.concatenate([design.time[design.last, None], time], 1)
         exposure, clock = self._clocks(p["time_exponent"][..., None], self.ageing.future_age(p, design, time), time)
-        exposure, clock = (np.maximum(each[..., 1:] - each[..., :1], 1e-300) for each in (exposure, clock))
+        exposure, clock = (np.maximum(each[..., 1:] - each[..., :1], 1e-40) for each in (exposure, clock))
         return exposure, clock
 
     def typical_life(self, p: Values, condition: Condition, target: Target) -> Floats:

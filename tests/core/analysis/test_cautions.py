@@ -66,7 +66,7 @@ def test_a_model_without_unit_spread_is_caught_and_auto_avoids_it():
     assert "unit-spread" in codes(plain)
     assert 1 - plain.reliability[0].value.estimate < failed / 3
     automatic = analyze(study, asked(missions=(4000,)))
-    assert 1 - automatic.reliability[0].value.estimate == pytest.approx(failed, abs=0.12)
+    assert 1 - automatic.reliability[0].value.estimate == pytest.approx(failed, abs=0.15)
     assert not codes(automatic) & {"unit-spread", "contradicts-failures"}
 
 

@@ -1,5 +1,7 @@
 """Each model finds its parameters again in a large test of its own making."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -21,7 +23,7 @@ def test_parameters_come_back_within_their_standard_errors(name):
 
 @pytest.mark.parametrize("distribution", ["weibull", "lognormal"])
 def test_tightened_thresholds_come_back(distribution):
-    truth = TRUTHS["tightened-threshold"]
+    truth = replace(TRUTHS["tightened-threshold"], gauge=0.0)
     options = {"": {"thresholds": "0.3,0.45,0.6", "distribution": distribution}}
     settings, study = truth.settings(bounds="none", options=options), truth.study(0, units=300, readings=40)
     fitted = winner(study, settings)

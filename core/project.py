@@ -143,6 +143,8 @@ def _check_format(document: Any, path: Path) -> None:
 def _check_study(study: Study) -> None:
     """The checksums catch accidents; this catches a file that another program wrote wrongly."""
     optional = (study.censored, study.failed, study.last_ok)
+    if not len(study.time):
+        raise ValueError("it holds no data")
     columns = [study.unit, study.value, study.mode, *(stress.values for stress in study.stresses)]
     if any(len(column) != len(study.time) for column in columns + [c for c in optional if c is not None]):
         raise ValueError("its columns differ in length")
@@ -156,8 +158,8 @@ def _check_study(study: Study) -> None:
     if any(len(texts) != len(study.unit_names) for texts in study.labels.values()):
         raise ValueError("a label is not given for each unit")
     if events := study.events:
-        parts = (events.time, events.failed, events.modes, *events.stresses.values())
-        if any(len(part) != len(events.units) for part in parts):
+        lengths = {len(events.modes), *map(len, (events.time, events.failed, *events.stresses.values()))}
+        if lengths != {len(events.units)}:
             raise ValueError("the columns of its hard failures differ in length")
 
 

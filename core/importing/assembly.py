@@ -1,6 +1,7 @@
 """From records to a Study."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -182,7 +183,7 @@ def _readings(
     values, quantities = [], []
     for mode, own in zip(modes.texts, np.split(rows, np.flatnonzero(np.diff(modes.codes)) + 1), strict=True):
         numbers = records.numbers["value"][own]
-        found, unit = numbers.in_one_unit(lambda row, own=own: records.place(int(own[row])))
+        found, unit = numbers.in_one_unit(partial(_place_among, records, own))
         if len({symbol_of(text) for text in numbers.units.in_order().texts} - {""}) > 1:
             findings.note(f"Readings in other units were converted to {unit}.")
         term = term_of(mode or records.named("quantity").at(int(own[0])))
@@ -195,6 +196,10 @@ def _readings(
         values.append(found)
         quantities.append(Quantity("Reading" if symbol_of(name) == unit else name, chosen or recipe.value_unit or unit))
     return np.concatenate(values), tuple(quantities)
+
+
+def _place_among(records: Records, rows: Ints, index: int) -> str:
+    return records.place(int(rows[index]))
 
 
 def _censored(records: Records, kind: Kind, rows: Ints, findings: Findings) -> Ints | None:

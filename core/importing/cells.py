@@ -18,7 +18,7 @@ Judged = tuple[Any, Ints, Floats, Floats]  # of some cells: texts, forms, and nu
 
 _TEXT = np.dtypes.StringDType()
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
-_OVERLOAD = (9.9e37, 9.91e37)  # what instruments send in place of a reading
+_OVERLOAD = 9.9e37  # what instruments send in place of a reading
 
 
 def column_letters(index: int) -> str:
@@ -113,7 +113,8 @@ class SheetBuilder:
         self._parts: list[Ints] = []
         self._forms: dict[Form, int] = {form_of("", ""): 0, NATIVE: 1}
         self._shapes: dict[str, int] = {}
-        self._pool: list[Judged] = [(np.array([""], _TEXT), np.zeros(1, np.int32), *np.full((2, 1), np.nan))]
+        no_number = np.full(1, np.nan)
+        self._pool: list[Judged] = [(np.array([""], _TEXT), np.zeros(1, np.int32), no_number, no_number)]
         self._pooled = 1
 
     def add_rows(self, rows: Sequence[Sequence[Any]], native: bool = False) -> None:
@@ -185,7 +186,7 @@ class SheetBuilder:
             raise limits.too_large(self.file, f"{limits.MAX_CELLS:,} cells")
 
     def _judge_mixed(self, cells: list[Any]) -> Judged:
-        is_number = np.array([type(cell) is not str and abs(cell) < _OVERLOAD[0] for cell in cells])
+        is_number = np.array([type(cell) is not str and abs(cell) < _OVERLOAD for cell in cells])
         numbers = np.array([cell for cell, number in zip(cells, is_number, strict=True) if number], float)
         texts, ids = np.empty(len(cells), _TEXT), np.full(len(cells), self._forms[NATIVE], np.int32)
         point, comma = np.empty(len(cells)), np.empty(len(cells))
@@ -213,7 +214,7 @@ class SheetBuilder:
         for form_id, members in groups_of(ids):
             if forms[form_id].kind == NUMBER:
                 point[members], comma[members] = _numbers(examples[members].tolist(), forms[form_id])
-        if (unreal := np.isinf(point) | np.isinf(comma) | np.isin(np.abs(point), _OVERLOAD)).any():
+        if (unreal := np.fmax(np.abs(point), np.abs(comma)) >= _OVERLOAD).any():
             ids[unreal], point[unreal], comma[unreal] = self._form_id("inf", "inf"), np.nan, np.nan
         return np.array(texts, _TEXT), ids, point, comma
 

@@ -23,11 +23,11 @@ class Column:
         self.guessed = True
         self.codes = block.sheet.codes[block.rows[:_SAMPLE_ROWS], self.index]
         kinds = block.sheet.kinds[block.rows, self.index]
-        filled = np.count_nonzero(kinds > MISSING)
+        filled = int(np.count_nonzero(kinds > MISSING))
         self.is_empty = filled == 0
-        self.is_numeric = np.count_nonzero(kinds >= NUMBER) >= max(1, filled / 2)
+        self.is_numeric = int(np.count_nonzero(kinds >= NUMBER)) >= max(1, filled / 2)
         self.has_numbers = bool((kinds >= NUMBER).any())
-        self.is_dated = np.count_nonzero(kinds == DATE) > filled / 2
+        self.is_dated = int(np.count_nonzero(kinds == DATE)) > filled / 2
 
     @cached_property
     def numbers(self) -> Floats:
@@ -72,7 +72,7 @@ class Column:
 
     @property
     def repeats(self) -> bool:
-        return len(self.texts) < np.count_nonzero(self.codes)
+        return len(self.texts) < int(np.count_nonzero(self.codes))
 
     @cached_property
     def cell_unit(self) -> str:

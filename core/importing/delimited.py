@@ -83,7 +83,8 @@ def _add_chunk(builder: SheetBuilder, chunk: str, mark: str) -> None:
         builder.add_tokens(tokens)
         return
     reader = csv.reader(io.StringIO(chunk + "\n"), delimiter=mark, skipinitialspace=True)
-    before, rows = builder.rows, []
+    before = builder.rows
+    rows: list[list[str]] = []
     try:
         rows.extend(reader)
     except csv.Error:

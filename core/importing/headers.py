@@ -133,9 +133,9 @@ def age_in(text: str) -> Age | None:
                 return Age(match["number"], symbol_of(match["unit"]), _without(text, match), certain=True)
     if (words := _AT_THE_START.search(folded(text))) and not re.search(r"\d", text):
         return Age("0", rest=_tidied(re.sub(re.escape(words[0]), " ", text, flags=re.I)) * (words[0] != folded(text)))
-    if match := _LAST_NUMBER.fullmatch(text):
-        name = match["name"].strip()
-        return Age(match["number"], rest=_tidied(name), certain="=" in text and term_of(name).meaning == "time")
+    if last := _LAST_NUMBER.fullmatch(text):
+        name = last["name"].strip()
+        return Age(last["number"], rest=_tidied(name), certain="=" in text and term_of(name).meaning == "time")
     return None
 
 

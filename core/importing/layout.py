@@ -7,7 +7,7 @@ import numpy as np
 from core.importing.columns import Column, counts_up
 from core.importing.headers import Age, age_in
 from core.importing.recipe import Ambiguity, Recipe
-from core.importing.vocabulary import STRESSES
+from core.importing.vocabulary import STRESSES, term_of
 
 
 def ages_in_headers(columns: list[Column], recipe: Recipe) -> tuple[int, dict[int, Age]]:
@@ -18,7 +18,10 @@ def ages_in_headers(columns: list[Column], recipe: Recipe) -> tuple[int, dict[in
         column for column in columns if column.role in ("", "value", "ignore") and column.meaning != "summary"
     ]
     best: tuple[tuple[int, bool, int], dict[int, Age]] = ((0, False, 0), {})
-    for level in range(len(columns[0].heading.parts)):
+    leads = [term_of(text).meaning for text in columns[0].heading.parts]
+    for level, lead in enumerate(leads):
+        if lead in STRESSES and "time" in leads and not recipe.layout:
+            continue  # the row gives each unit's stress, above a column of times
         ages = {
             column.index: age
             for column in open_to_it
@@ -56,7 +59,7 @@ def _are_times(columns: list[Column], ages: dict[int, Age], certain: bool, recip
     numbered, worded = are_numbered(ages.values()), any(age.rest for age in ages.values() if age.number != "0")
     from_zero = any(not age.number.strip("0.,") for age in ages.values())
     names = [column for column in others if column.role == "unit" or column.meaning in ("unit", "number", "", "time")]
-    lead = (times or names or [None])[0]
+    lead = next(iter(times or names), None)
     if lead is None:
         return not numbered
     if not lead.is_numeric:

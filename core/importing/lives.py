@@ -24,6 +24,8 @@ def with_counts(records: Records, findings: Findings) -> Records:
             f"{records.row_place(row)}: {plain(counts[row])} is no number of units. Correct it, or ignore that column."
         )
         raise InputError(message, "roles")
+    if not counts.any():
+        raise InputError(f"Column “{records.header_of('count')}” counts no units. Correct it, or ignore it.", "roles")
     if counts.sum() > limits.MAX_READINGS:
         raise limits.too_large(records.tables[0].block.sheet.file, f"{limits.MAX_READINGS:,} units")
     findings.note(f"Each row stands for as many units as column “{records.header_of('count')}” says.")

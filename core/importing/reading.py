@@ -29,6 +29,8 @@ def study_in(books: Sequence[Book], recipe: Recipe, findings: Findings, progress
         if findings.tables:
             check_chosen_columns(recipe, findings)
         raise
+    if not len(records):
+        raise InputError(f"{books[0].source.name} has headers, but no readings below them. Fill them in.", "files")
     add_stresses_in_names(records, recipe, findings)
     check_chosen_columns(recipe, findings)
     assembled = assemble(records, recipe, findings, progress)

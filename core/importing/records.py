@@ -35,8 +35,10 @@ class Records:
     def joined(cls, parts: Sequence["Records"]) -> "Records":
         if len(parts) == 1:
             return parts[0]
-        places = (np.concatenate([getattr(part, name) for part in parts]) for name in ("table", "row", "column"))
-        joined = cls(parts[0].tables, *places)
+        table, row, column = map(
+            np.concatenate, zip(*((each.table, each.row, each.column) for each in parts), strict=True)
+        )
+        joined = cls(parts[0].tables, table, row, column)
         for key in dict.fromkeys(key for part in parts for key in part.names):
             joined.names[key] = Names.joined([part.named(key) for part in parts])
         for key in dict.fromkeys(key for part in parts for key in part.numbers):

@@ -182,7 +182,7 @@ def _time_from_headers(table: Table) -> None:
     plain = [column for column in elapsed if column.term.exact or dimension_of(column.term.unit) in AGES]
     plain = [column for column in plain if column.term.unit not in ("ms", "µs", "ns", "ps") or column.term.exact]
     ranked = sorted(plain, key=_rank_as_time)
-    time = (ranked or dated or elapsed or clocks)[0]
+    time = (ranked or dated or elapsed or named)[0]
     time.role = "time"
     if time.is_dated and not time.is_clock and clocks:
         table.clock, clocks[0].role = clocks[0], "ignore"
@@ -225,7 +225,7 @@ def _time_from_values(table: Table, family: set[Column]) -> None:
             "--time",
         )
     numeric = [column for column in _free(table, "", "summary", "number", "count") if column.is_numeric]
-    candidates = [column for column in numeric if column.is_dated or np.nanmin(column.numbers) >= 0]
+    candidates = [column for column in numeric if column.is_dated or not (column.numbers < 0).any()]
     if len(family) > 2 and table.columns[0] not in family:
         candidates = [column for column in candidates if column not in family]
     if not candidates:
@@ -311,8 +311,8 @@ def _readings(table: Table, family: set[Column], recipe: Recipe) -> None:
 
 def _reading_columns(table: Table, family: set[Column], unit: Column | None, recipe: Recipe) -> list[Column]:
     free = [column for column in _free(table) if not column.is_dated and not _is_start_value(column, unit)]
-    named = [column for column in free if column.meaning == "value" and (column.has_numbers or column.term.exact)]
-    if named and (unit is not None or not family - set(named)):
+    named = {column for column in free if column.meaning == "value" and (column.has_numbers or column.term.exact)}
+    if named and (unit is not None or not family - named):
         return [
             column
             for column in free
@@ -322,12 +322,12 @@ def _reading_columns(table: Table, family: set[Column], unit: Column | None, rec
     once_each = unit is None or not unit.repeats
     if once_each and (table.one("failed") or table.one("last_ok")) and recipe.kind is None:
         return []
-    found = [
+    found = {
         column
         for column in free
         if column in family or (column.meaning == "measured" and (column.has_numbers or column.is_empty))
         or (column.meaning in ("", "unit") and column.is_numeric and _varies(column, unit))
-    ]  # fmt: skip
+    }  # fmt: skip
     electrical = [column for column in free if column.meaning in STRESSES and column.is_numeric and column not in found]
     drifting = [column for column in electrical if column.meaning not in _SURELY_STRESSES and column.drifts(unit)]
     if found or drifting:

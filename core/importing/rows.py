@@ -72,7 +72,9 @@ class Rows:
             return True
         first_numeric = int(self.numeric_columns.argmax())
         is_wordy = self.words[row] > self.numbers[row] or (self.words[row] > 0 and self._has_known_lead(row))
-        return bool(is_wordy and (self.kinds[row, first_numeric] < NUMBER or self.known_words(row) >= 2))
+        is_led = opens and self.lead_kind[row] == TEXT and term_of(self.lead_text(row)).exact
+        is_led = is_led and not any(map(str.isdigit, self.lead_text(row))) and self._has_known_lead(row)
+        return bool(is_wordy and (self.kinds[row, first_numeric] < NUMBER or is_led or self.known_words(row) >= 2))
 
     def has_stress_in_corner(self, row: int) -> bool:
         """Such as "65 °C" above the bare numbers of a column of times."""
@@ -129,6 +131,10 @@ class Rows:
         bare = sum(form.kind >= NUMBER and not form.unit for form in self._forms(row))
         if bare == 0 and is_units_row(texts):
             return True
+        if self.filled[row] == 1 and self.lead[row] == self.left and term_of(texts[0]).meaning == "time":
+            # "Hours" alone, below rows that describe the units, heads the column of times.
+            heads_times = term_of(texts[0]).exact and self.lead_kind[row] == TEXT and self.lead_kind[row + 1] >= NUMBER
+            return bool(heads_times and term_of(self.lead_text(row - 1)).meaning != "time")
         if self.filled[row] < 2 or self.sheet.form(row, self.lead[row]).summary:
             return False
         if self.lead[row] > self.left:

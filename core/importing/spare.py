@@ -10,6 +10,7 @@ from core.importing.vocabulary import STRESSES, folded
 COUNT_WORDS = ("weight", "weights", "frequency", "freq", "n", "number")  # in life data: how many units a row stands for
 _SET_POINT = {"set", "setpoint", "nominal", "target", "soll", "solltemperatur", "consigne"}
 _ROOM_CELSIUS = (15, 32)
+_MOST_COMPARED = 50
 
 
 def assign_spare(columns: list[Column]) -> None:
@@ -18,10 +19,10 @@ def assign_spare(columns: list[Column]) -> None:
         if not column.role:
             column.role = _role_of(column, taken)
             taken.add(column.role)
-    for column in columns:
-        others = [each for each in columns if each.role == "stress" and each.meaning == column.meaning]
-        if column in others and column.guessed and len(others) > 1:
-            others.remove(column)
+    stresses = [column for column in columns if column.role == "stress"][:_MOST_COMPARED]
+    for column in stresses:
+        others = [each for each in stresses if each is not column and each.role == "stress"]
+        if column.guessed and (others := [each for each in others if each.meaning == column.meaning]):
             if _SET_POINT & set(folded(column.header).split()):
                 column.role = "label"
             elif column.meaning == "temperature" and any(_adds_nothing(column, other) for other in others):

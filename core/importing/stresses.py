@@ -106,7 +106,8 @@ def _check_absolute_zero(header: str, values: Floats, unit: str, records: Record
 def levels_of(stresses: list[Stress], owner: Ints) -> tuple[Ints, list[Floats]]:
     """Each row's combination of nominal levels, and each stress's nominal values. NaN is a level of its own."""
     order = np.argsort(owner, kind="stable") if stresses else owner
-    nominal, keys = [], [np.zeros(len(owner), np.int32)]
+    nominal: list[Floats] = []
+    keys: list[Ints] = [np.zeros(len(owner), np.int32)]
     for stress in stresses:
         known = order[~np.isnan(stress.values[order])]
         values = np.full(len(owner), np.nan)

@@ -20,7 +20,7 @@ def drop_summaries(table: Table, findings: Findings) -> None:
     sheet, rows = block.sheet, block.rows[:_MOST_COMPARED]
     if table.layout == "rows" or not readings:
         return
-    values = sheet.rough_numbers(sheet.codes[np.ix_(rows, [column.index for column in readings])])
+    values = sheet.rough_numbers(sheet.codes[rows][:, [column.index for column in readings]])
     if table.layout == "unit-columns":
         _drop_margin(table)
         for index, what in _summaries([column.term.name for column in readings], values.T).items():
@@ -35,15 +35,14 @@ def drop_summaries(table: Table, findings: Findings) -> None:
 
 
 def _drop_margin(table: Table) -> None:
-    """A few cells beyond an empty column, under headers unlike the units', are remarks."""
-    sheet, readings = table.block.sheet, table.having("value")
-    gaps = [after.index for before, after in pairwise(table.columns) if after.index > before.index + 1]
-    gap = next((index for index in gaps if index > readings[0].index), None)
-    usual = {stem_of(column.term.name) for column in readings if gap is None or column.index < gap}
-    for column in table.columns:
-        if gap is not None and column.index >= gap and column.guessed and stem_of(column.term.name) not in usual:
-            filled = np.count_nonzero(sheet.codes[table.block.rows, column.index])
-            column.role = "ignore" if filled < len(table.block.rows) / 2 else column.role
+    """A few words beyond an empty column, and the few numbers beside them, are remarks."""
+    sheet, rows = table.block.sheet, table.block.rows
+    in_margin = False
+    for before, column in pairwise(table.columns):
+        if column.index > before.index + 1:
+            in_margin = not column.has_numbers and not column.is_empty
+        if in_margin and column.guessed and np.count_nonzero(sheet.codes[rows, column.index]) < len(rows) / 2:
+            column.role = "ignore"
 
 
 def _summaries(names: list[str], values: Floats) -> dict[int, str]:
@@ -78,5 +77,5 @@ def _is_rounded_from(written: Floats, expected: Floats, spread: Floats) -> bool:
     written, expected, spread = written[known], expected[known], spread[known]
     digits = next((digits for digits in range(9) if np.allclose(written, written.round(digits), 0, 1e-12)), 9)
     # Where the units agree to within the rounding, any unit would pass for their mean.
-    telling = np.count_nonzero(spread > 0.6 * 10.0**-digits) >= 2
+    telling = int(np.count_nonzero(spread > 0.6 * 10.0**-digits)) >= 2
     return len(written) >= 3 and telling and bool(np.allclose(written, expected, 1e-9, 0.51 * 10.0**-digits))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -208,9 +209,7 @@ class Unfolding:
             cuts = [0, len(codes)]
         found = Numbers.joined(
             [
-                self.spelling.numbers(
-                    self.sheet, codes[start:end], "", lambda at, start=start: records.place(start + at)
-                )
+                self.spelling.numbers(self.sheet, codes[start:end], "", partial(_place_after, records, start))
                 for start, end in pairwise(cuts)
             ]
         )
@@ -223,6 +222,10 @@ class Unfolding:
             records.names["bound"] = Names(bound + 1, ["<", "", ">"])
         if is_word.any() or bound.any():
             records.names["word"] = Names.in_cells(self.sheet, np.where(is_word | (bound != 0), codes, EMPTY))
+
+
+def _place_after(records: Records, start: int, index: int) -> str:
+    return records.place(start + index)
 
 
 def _dates_as_numbers(values: Floats, header: str, unit: str) -> Floats | None:

@@ -65,7 +65,7 @@ def _zipped(content: bytes, file: str, progress: Progress) -> Iterator[Sheet]:
 
 def _xls(content: bytes, file: str, progress: Progress) -> Iterator[Sheet]:
     """Read with xlrd, which unlike the faster reader keeps error cells and number formats."""
-    import xlrd
+    import xlrd  # type: ignore[import-untyped]
 
     book = xlrd.open_workbook(file_contents=content, formatting_info=True, on_demand=True, logfile=io.StringIO())
     formats = [book.format_map.get(style.format_key) for style in book.xf_list]

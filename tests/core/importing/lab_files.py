@@ -181,12 +181,12 @@ def sheets_of(levels, style, rng):
 
 
 def write_study(folder, levels, style, rng):
+    above = [[style.word(5)], ["Operator:", "lab 2"], []] * style.title
+    below = [[], ["simulated, not measured"]] * style.note
     sheets = {
-        name: [[*[""] * style.margin, *row] for row in [
-            *[[style.word(5)], ["Operator:", "lab 2"], []] * style.title, *rows, *[[], ["simulated, not measured"]] * style.note
-        ]]
+        name: [[*[""] * style.margin, *row] for row in [*above, *rows, *below]]
         for name, rows in sheets_of(levels, style, rng).items()
-    }  # fmt: skip
+    }
     books = {name: {"Sheet1": rows} for name, rows in sheets.items()} if style.grouping == "files" else {"data": sheets}
     suffix = style.format if style.is_workbook else "xls" if style.format == "text-as-xls" else "txt"
     for name, book in books.items():

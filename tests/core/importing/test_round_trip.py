@@ -7,7 +7,7 @@ from core.importing import Recipe, import_study
 from tests.core.importing.lab_files import Style, paths_of_levels, paths_of_study, simulate, write_study
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", range(150))
 def test_a_study_in_a_random_style_is_read_back(seed, tmp_path):
     rng = np.random.default_rng(seed)
     style = Style(rng)

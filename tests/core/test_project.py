@@ -1,0 +1,194 @@
+"""A project gives back all that was saved, and no accident costs the old file."""
+
+import errno
+import json
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+from dataclasses import asdict, replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from core.analysis import analyze
+from core.errors import InputError
+from core.files import write_atomically
+from core.importing import import_study
+from core.progress import Cancelled
+from core.project import is_project, load_project, save_project
+from core.report import result_json
+from core.settings import Exclusion, Failure, HoldOut, PlanRequest, ProfileRow
+
+ROOT = Path(__file__).resolve().parents[2]
+FORMAT_1 = Path(__file__).parent / "projects" / "format-1.wearline"  # never save this file anew
+SAVE_AGAIN = """
+import os, sys
+from dataclasses import replace
+from pathlib import Path
+from core.project import load_project, save_project
+path = Path(sys.argv[1])
+project = load_project(path)
+{accident}
+save_project(replace(project, details=replace(project.details, product="Changed")), path)
+"""
+
+
+@pytest.fixture
+def project():
+    return load_project(FORMAT_1)
+
+
+@pytest.fixture
+def saved(tmp_path):
+    return Path(shutil.copy(FORMAT_1, tmp_path / "test.wearline"))
+
+
+def assert_same(one, other):
+    np.testing.assert_equal(asdict(one), asdict(other))
+
+
+def save_again(path, accident):
+    script = SAVE_AGAIN.format(accident=accident)
+    return subprocess.run([sys.executable, "-c", script, path], cwd=ROOT, capture_output=True, text=True)
+
+
+def rewrite(path, change):
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    document = json.loads(parts["project.json"])
+    change(document)
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in (parts | {"project.json": json.dumps(document)}).items():
+            archive.writestr(name, content)
+
+
+def test_a_project_of_format_1_opens_and_gives_its_answer(project):
+    study = project.study
+    assert (len(study.unit_names), len(study.time), study.value.sum()) == (9, 63, pytest.approx(335.072))
+    assert (study.labels["Lot"][:2], study.events.units, study.stresses[0].quantity.unit) == (("A", "B"), ("U9",), "°C")
+    assert (project.recipe.roles, project.recipe.decimal) == ({"Lot": "label"}, "point")
+    assert project.settings.failures == {"": Failure("change", 20)}
+    assert project.settings.exclusions == (Exclusion("U2", 300, "probe slipped"),)
+    assert (project.details.lab, project.details.logo[:4]) == ("Prüflabor", b"<svg")
+    assert project.plan == PlanRequest(24, 2000, 8, {"Temperature (°C)": (50, 100)})
+    life = result_json(analyze(study, replace(project.settings, bounds="none")))["life"]
+    assert life["b10"]["estimate"] == pytest.approx(16691, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "unit,time,Cap (uF),ESR (ohm),Temp\n=1+1,0,9,1,85\n=1+1,5,8,2,85\n样品,0,9,1,95\n样品,5,7,3,95",
+        "Weeks,Newtons,censored\n0,80,0\n0,82,1\n4,60,left",
+        "time,last_ok,failed\n50,0,1\n90,,0",
+    ],
+    ids=["paths", "destructive", "lives"],
+)
+def test_everything_comes_back_without_the_source_file(project, tmp_path, table):
+    (source := tmp_path / "data.csv").write_text(table, encoding="utf-8")
+    settings = replace(
+        project.settings, profile=(ProfileRow(0.5, {"Temp": 40}),), hold_out=HoldOut("Temp", "95"), fixed={"x": np.inf}
+    )
+    project = replace(project, study=import_study([source]).study, settings=settings, files=(source,), events=None)
+    save_project(project, tmp_path / "test.wearline")
+    source.unlink()
+    assert_same(load_project(tmp_path / "test.wearline"), project)
+
+
+def test_data_beside_a_project_move_with_it(saved):
+    assert load_project(saved).files == (saved.with_name("readings.csv"),)
+
+
+def test_a_project_is_known_by_its_content(saved, tmp_path):
+    (tmp_path / "data.csv").write_text("time\n1\n")
+    assert [is_project(path) for path in (saved.rename(tmp_path / "copy.zip"), tmp_path / "data.csv")] == [True, False]
+
+
+@pytest.mark.parametrize("step", ["fsync", "replace"])
+def test_a_save_that_is_killed_leaves_the_old_file_whole(saved, project, step):
+    assert save_again(saved, f"os.{step} = lambda *_: os.kill(os.getpid(), 9)").returncode in (-9, 9)
+    assert saved.read_bytes() == FORMAT_1.read_bytes()
+    save_project(replace(project, plan=None), saved)
+    assert load_project(saved).plan is None
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no limit on the size of a process's files")
+def test_a_disk_that_fills_in_mid_write_leaves_the_old_file_whole(saved):
+    run = save_again(saved, "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))")
+    assert "the disk is full" in run.stderr
+    assert (saved.read_bytes(), list(saved.parent.iterdir())) == (FORMAT_1.read_bytes(), [saved])
+
+
+def test_a_full_disk_that_shows_only_at_the_end_leaves_the_old_file_whole(saved, project, monkeypatch):
+    def no_space(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", no_space)
+    with pytest.raises(InputError, match="the disk is full"):
+        save_project(replace(project, plan=None), saved)
+    assert (saved.read_bytes(), list(saved.parent.iterdir())) == (FORMAT_1.read_bytes(), [saved])
+
+
+def test_a_cancelled_save_leaves_the_old_file_whole(saved, project):
+    def cancel(stage, fraction):
+        if fraction:
+            raise Cancelled
+
+    with pytest.raises(Cancelled):
+        save_project(replace(project, plan=None), saved, cancel)
+    assert saved.read_bytes() == FORMAT_1.read_bytes()
+
+
+@pytest.mark.parametrize(("name", "cause"), [("gone/test.wearline", "does not exist"), ("", "it is a folder")])
+def test_a_place_that_cannot_be_written_is_named(tmp_path, name, cause):
+    with pytest.raises(InputError, match=cause):
+        write_atomically(tmp_path / name, b"content")
+
+
+def test_a_project_that_is_cut_short_is_refused_and_left_untouched(saved):
+    whole = saved.read_bytes()
+    for length in (*range(0, len(whole), 97), len(whole) - 1):
+        saved.write_bytes(whole[:length])
+        with pytest.raises(InputError, match="cut short"):
+            load_project(saved)
+        assert saved.read_bytes() == whole[:length]
+
+
+def test_an_altered_byte_never_alters_the_work(saved):
+    whole, project = saved.read_bytes(), load_project(saved)
+    for place in range(0, len(whole), 7):
+        saved.write_bytes(whole[:place] + bytes([whole[place] ^ 0x15]) + whole[place + 1 :])
+        try:
+            assert_same(load_project(saved), project)
+        except InputError as error:
+            assert "damaged" in error.message
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda document: document.update(format=2), "newer version"),
+        (lambda document: document.pop("format"), "no format number"),
+        (lambda document: document.pop("study"), "project.study is missing"),
+        (lambda document: document["settings"].update(confidence="high"), "project.settings.confidence"),
+        (lambda document: document["study"].update(unit_names=["U1"]), "no listed unit"),
+        (lambda document: document["study"].update(time=document["study"]["events"]["time"]), "differ in length"),
+    ],
+)
+def test_a_file_that_cannot_be_used_is_refused_with_the_reason(saved, change, cause):
+    rewrite(saved, change)
+    before = saved.read_bytes()
+    with pytest.raises(InputError, match=cause):
+        load_project(saved)
+    assert saved.read_bytes() == before
+
+
+def test_a_pickle_is_never_loaded(saved):
+    rewrite(saved, lambda document: document["study"].update(value="objects.npy"))
+    with zipfile.ZipFile(saved, "a") as archive, archive.open("objects.npy", "w") as stream:
+        np.save(stream, np.array([{}], object), allow_pickle=True)
+    with pytest.raises(InputError, match="no column of numbers"):
+        load_project(saved)

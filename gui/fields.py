@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtCore import QEvent, QModelIndex, QPersistentModelIndex, QSignalBlocker, QSize, Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence, QStandardItemModel, QWheelEvent
+from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QKeySequence, QPalette, QStandardItemModel, QWheelEvent
 from PySide6.QtWidgets import (
     QApplication,
     QComboBox,
@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
     QStyleOptionViewItem,
 )
 
+from gui.theme import colours
 from gui.typed import number_text, numbers_text, parse_number, parse_numbers
 from gui.widgets import Text, em, set_role, tip
 
@@ -103,6 +104,11 @@ class Field(QLineEdit):
                 event.accept()
                 return True
         return super().event(event)
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        if event.reason() not in (Qt.FocusReason.PopupFocusReason, Qt.FocusReason.ActiveWindowFocusReason):
+            self.home(False)  # the tail of a number that is too long for the field would read as another number
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape and self.typing:
@@ -196,6 +202,7 @@ class _WithReasons(QStyledItemDelegate):
         if reason := index.data(Qt.ItemDataRole.AccessibleDescriptionRole):
             lines = textwrap.wrap(reason, REASON_COLUMNS, initial_indent="    ", subsequent_indent="    ")
             option.text = LINE_BREAK.join([option.text, *lines])
+            option.palette.setColor(QPalette.ColorRole.Text, QColor(colours().muted))  # greyed, yet meant to be read
 
     def sizeHint(self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex) -> QSize:
         return super().sizeHint(option, index) + QSize(8, 6)

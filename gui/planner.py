@@ -62,7 +62,7 @@ class Planner(QObject):
 
     @property
     def request(self) -> PlanRequest | None:
-        """Until the user states a budget, it is that of the pilot, with stresses from use up to its highest."""
+        """Until the user states a budget, it is that of the pilot."""
         work, form = self._document.work, self._analyst.form
         if work is None or work.study is None or form is None:
             return work.plan if work else None
@@ -91,8 +91,9 @@ class Planner(QObject):
         self._follow()
 
     def _usual_range(self, stress: StressForm) -> tuple[float, float]:
-        use = entry(self._document.settings.use, stress.column)
-        return min(stress.levels[0], stress.levels[0] if use is None else use), stress.levels[-1]
+        """The tested range; where one level was tested, from use up to it."""
+        low, high, use = stress.levels[0], stress.levels[-1], entry(self._document.settings.use, stress.column)
+        return min(low, use) if low == high and use is not None else low, high
 
     def _question(self) -> _Question | None:
         request = self.request

@@ -2,7 +2,7 @@
 
 from typing import cast
 
-from PySide6.QtCore import QTimer, Slot
+from PySide6.QtCore import Qt, QTimer, Slot
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from gui.jobs import JobRunner
@@ -16,6 +16,7 @@ class ProgressStrip(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.stage = Line(role="muted")
+        self.stage.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.bar = QProgressBar(textVisible=False)
         self.bar.setProperty("role", "thin")
         self.bar.setFixedWidth(em(12))

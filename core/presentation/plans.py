@@ -18,7 +18,8 @@ def plan_section(plan_result: PlanResult) -> Section:
     by_units = _sweep(plan_result, "units", "Units on test", plan_result.by_units, request.units)
     label = words.timed("Length of the test", time)
     by_duration = _sweep(plan_result, "duration", label, plan_result.by_duration, request.duration)
-    notes = (*plan_sentences(plan_result), *(caution.text for caution in plan_result.cautions))
+    advice, *rest = plan_sentences(plan_result)
+    notes = (advice, words.sentences(*rest, *(caution.text for caution in plan_result.cautions)))
     return Section.of("plan", "Test plan", [plan_table(plan_result), by_units, by_duration], notes)
 
 
@@ -98,7 +99,7 @@ def _advice(plan_result: PlanResult) -> str:
     ]
     return (
         f"Test {'; '.join(cells) if len(plan_result.stresses) > 1 else listed(cells, len(cells))}. "
-        f"Run for {as_given(request.duration, unit)}, with {counted(request.inspections, 'inspection')}."
+        f"Run for {as_given(request.duration, unit or 'time units')}, with {counted(request.inspections, 'inspection')}."
     )
 
 
@@ -192,7 +193,7 @@ def _sweep(plan_result: PlanResult, name: str, label: str, sweep: Sweep, budget:
         f"precision-{name}",
         f"Precision against {name}",
         Axis(label, span=(0.0, 1.03 * max(budget, float(sweep.values.max())))),
-        Axis("Precision (estimate ÷ lower bound)", span=(1.0, 1 + 1.08 * max(top - 1, 1e-6))),
+        Axis("Estimate ÷ lower bound", span=(1.0, 1 + 1.08 * max(top - 1, 1e-6))),
         tuple(layers),
         "Where the curve is flat, a longer test adds little." if name == "duration" else "",
     )

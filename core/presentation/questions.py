@@ -84,7 +84,7 @@ def _damage(profile: tuple[ProfilePart, ...]) -> Figure:
         named = not layers
         layers += _bar(place + 0.19, 100 * part.damage_share, 3, "Share of damage" * named, "solid")
         layers += _bar(place - 0.19, 100 * part.time_share, "muted", "Share of time" * named, "dot")
-    ticks = tuple((float(place), part.condition) for place, part in enumerate(parts))
+    ticks = tuple((float(place), words.capitalised(part.condition)) for place, part in enumerate(parts))
     longest = 100 * max(max(part.damage_share, part.time_share) for part in parts)
     return Figure(
         "profile",

@@ -26,8 +26,8 @@ class Budget(QFrame):
         self._grid = grid(18, 3)
         self._refusals = column()
         self.message = Message()
-        self.buttons = row(None)
-        layout = column(row(self._grid, None), self._refusals, self.message, self.buttons, on=self)
+        self.buttons = column(spacing=0)
+        layout = column(row(self._grid, None, self.buttons), self._refusals, self.message, on=self)
         layout.setContentsMargins(12, 8, 12, 8)
 
     def refresh(self, error: InputError | None) -> None:

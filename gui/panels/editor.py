@@ -134,6 +134,11 @@ class Editor(QWidget):
             self.fold.set_open(True)
         return self._places[chosen][0]
 
+    def awaited(self) -> Field | None:
+        """The empty field that the answer is waiting for."""
+        prompted = (fields for message, fields in self._places.values() if not message.isHidden())
+        return next((each for fields in prompted for each in fields if each.needed and not each.text()), None)
+
     def _place_for(self, field: str) -> tuple[int, str | None]:
         field = field.strip().casefold()
         if field in self._places:

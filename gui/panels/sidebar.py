@@ -1,7 +1,7 @@
 """All the editors, one below the other."""
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QFrame
+from PySide6.QtWidgets import QApplication, QFrame, QTabBar
 
 from core.errors import InputError
 from gui.fields import Message
@@ -51,3 +51,6 @@ class Sidebar(QFrame):
     def _reveal(self) -> None:
         if self.message is not None:
             self.area.ensureWidgetVisible(self.message, 0, em(4))
+            awaited = next(filter(None, (editor.awaited() for editor in self.editors)), None)
+            if awaited and isinstance(QApplication.focusWidget(), QTabBar):  # where new work leaves the focus
+                awaited.setFocus()

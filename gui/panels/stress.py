@@ -41,6 +41,7 @@ class StressEditor(Editor):
     def build(self) -> None:
         for stress in self.stresses:
             tested = with_unit(listed([plain(level, 4) for level in stress.levels], 4), stress.quantity.unit)
+            tested = tested.replace(" °", "\N{NO-BREAK SPACE}°")
             heading = stress.quantity.name + (f", tested at {tested}" if stress.levels else "")
             self.add("", Text(heading, "muted", wrap=True))
             if not self.settings.profile:

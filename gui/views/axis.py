@@ -80,6 +80,9 @@ class AxisItem(pg.AxisItem):
         if self.orientation == "left" and self.label is not None:
             self.label.moveBy(-LABEL_GAP, 0)
 
+    def updateAutoSIPrefix(self) -> None:
+        """There is no prefix, and the stock method would set the label anew at each change of range."""
+
     def fit(self) -> None:
         """Make room for the ticks, and the label fit. Left to itself, the axis learns of both only after painting."""
         view, metrics = self.linkedView(), QFontMetrics(QApplication.font())

@@ -21,7 +21,7 @@ class PlanView(QWidget):
         super().__init__()
         self.workspace = workspace
         self.budget = Budget(workspace)
-        self.sheet = Sheet(workspace)
+        self.sheet = Sheet(workspace, leads=True)
         self.runner = JobRunner(self)
         self.resume_button = Button("Go on planning", workspace.planner.resume, "link")
         self.pdf_button = Button("Save the plan as PDF…", self._save_pdf, "link")

@@ -31,6 +31,7 @@ class PlotView(QFrame):
         super().__init__(parent)
         self.setProperty("role", "card")
         self.figure: Figure | None = None
+        self._settled = False  # the figure was shown in full, not as during a drag
         self.stale = False  # a picture of it must not leave the window
         self.title = Line(role="heading")
         self.legend = Legend()
@@ -50,7 +51,9 @@ class PlotView(QFrame):
         self.canvas.zoom_changed.connect(self.zoom_button.setVisible)
 
     def show_figure(self, figure: Figure) -> None:
-        self.figure = figure
+        if figure is self.figure and not self.canvas.still and self._settled:
+            return
+        self.figure, self._settled = figure, not self.canvas.still
         self.title.setText(figure.title)
         self.setAccessibleName(figure.title)
         if not self.canvas.still:  # other words may take other room, and move the plot under the pointer

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
@@ -17,6 +17,7 @@ from gui.workspace import Workspace
 
 Card: TypeAlias = PlotView | TableView
 GAP = 8
+NEW_CARDS_A_TURN = 2  # of the event loop: making a long page at once would freeze the window
 PEEP_EM = 3.6  # this much of a card shows only its title
 
 
@@ -32,22 +33,32 @@ def linked_plot(workspace: Workspace) -> PlotView:
 
 
 class Sheet(QWidget):
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, leads: bool = False) -> None:
+        """`leads`: the first note is the answer, and stands out."""
         super().__init__()
         self.workspace = workspace
         self.section: Section | None = None
         self.cards: dict[str, Card] = {}  # by key, in the order shown
-        self.notes = Text(wrap=True)
-        self.notes.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.notes.setContentsMargins(4, 0, 4, 0)
+        self._leads = leads
+        self.lead, self.notes = Text(role="heading", wrap=True), Text(wrap=True)
+        for text in (self.lead, self.notes):
+            text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+            text.setContentsMargins(4, 0, 4, 0)
+            text.hide()
         self._grid = grid(GAP, GAP)
         self._places: list[tuple[Card, int, int, int]] = []
         self._state: tuple[object, ...] = ()
-        self.page = column(self.notes, self._grid, None, spacing=GAP, margin=GAP)
+        self._stale, self._otherwise = False, ""
+        self.page = column(column(self.lead, self.notes, spacing=2), self._grid, None, spacing=GAP, margin=GAP)
         self.area = scrolling(boxed(self.page))
         column(self.area, on=self)
         self.veil = Veil(self)
-        self.notes.hide()
+        self._next_turn = QTimer(self, singleShot=True, interval=1)
+        self._next_turn.timeout.connect(self._make_more)
+
+    @property
+    def complete(self) -> bool:
+        return not self._next_turn.isActive()
 
     def make_table(self, table: Table) -> TableView:
         return TableView()
@@ -59,11 +70,12 @@ class Sheet(QWidget):
         dragging, unit = self.workspace.document.dragging, self.workspace.unit
         if (state := (section, stale, otherwise, dragging, unit)) == self._state:
             return
-        self._state = state
+        self._state, self._stale, self._otherwise = state, stale, otherwise
         if section is not self.section or not dragging:
             self.section = section
             self._show_parts(section.parts if section else (), dragging)
-        self.notes.say("\n".join(section.notes) if section else otherwise)
+        self.lead.say(section.notes[0] if section and self._leads else "")
+        self.notes.say("\n".join(section.notes[self._leads :]) if section else otherwise)
         self.veil.draw(stale)
         for card in self.cards.values():
             if isinstance(card, PlotView):
@@ -79,14 +91,22 @@ class Sheet(QWidget):
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._arrange()
 
+    def _make_more(self) -> None:
+        section, self.section, self._state = self.section, None, ()
+        self.show_section(section, self._stale, self._otherwise)
+
     def _show_parts(self, parts: Sequence[Figure | Table], dragging: bool) -> None:
         """During a drag, a card that is out of sight waits for its end."""
-        old, self.cards = self.cards, {}
+        old, self.cards, made = self.cards, {}, 0
         bottom = self.area.verticalScrollBar().value() + self.height()
         for part in parts:
             key = part.key if isinstance(part, Figure) else f"table:{part.key}"
             while key in self.cards:
                 key += "'"
+            made += key not in old
+            if key not in old and made > NEW_CARDS_A_TURN:
+                self._next_turn.start()
+                continue
             waits = dragging and key in old and old[key].y() > bottom - em(PEEP_EM)
             card = old.pop(key, None) or self._make_card(part)
             if isinstance(card, PlotView) and isinstance(part, Figure) and not waits:

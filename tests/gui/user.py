@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 
 from gui.fields import Message
 from gui.jobs import JobRunner, stop_all_jobs
+from gui.views.sheet import Sheet
 from gui.window import Window
 
 LEFT = Qt.MouseButton.LeftButton
@@ -68,6 +69,7 @@ class User:
 
     def settle(self):
         self.wait(lambda: not any(runner.busy for runner in self.window.findChildren(JobRunner)))
+        self.wait(lambda: all(sheet.complete for sheet in self.window.findChildren(Sheet)))
         for _ in range(LAYOUT_ROUNDS):
             QApplication.processEvents()
 

@@ -21,7 +21,15 @@ class Quantity:
 
     @property
     def label(self) -> str:
-        return f"{self.name} ({self.unit})" if self.unit else self.name
+        repeated = self.unit.casefold() == self.name.casefold()
+        return f"{self.name} ({self.unit})" if self.unit and not repeated else self.name
+
+    @property
+    def in_sentence(self) -> str:
+        """A plain word loses its capital; a symbol or an abbreviation keeps it."""
+        first = self.name.split(" ")[0]
+        is_word = len(first) > 3 and first.isalpha() and first.isascii() and first.istitle()
+        return self.name[0].lower() + self.name[1:] if is_word else self.name
 
 
 @dataclass(frozen=True, eq=False)

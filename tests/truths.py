@@ -91,7 +91,7 @@ def as_study(sample):
 _WIENER = STRAIGHT | {"noise": "scaled", "unit_spread": "true", "measurement_error": "false"}
 _SPREAD = STRAIGHT | {"unit_spread": "true"}
 _STRAIGHT_LINES = Truth(
-    "pseudo-failure", {"shape": "linear", "distribution": "weibull"}, {"scale": 1e5, "shape": 5.0}, gauge=0.01
+    "pseudo-failure", {"shape": "proportional", "distribution": "weibull"}, {"scale": 1e5, "shape": 5.0}, gauge=0.01
 )
 _CURVE = {"unit_spread": 0.2, "measurement_error": 0.08}
 TRUTHS = {

@@ -11,7 +11,8 @@ from core.analysis.results import ModeResult
 from core.digits import counted, listed, plain, significant, with_unit
 from core.errors import Caution
 from core.inference.crossings import contradiction
-from core.inference.misfit import Departures, excess_spread, level_of_another_shape
+from core.inference.fitted import Fitted
+from core.inference.misfit import Departures, common_bend, excess_spread, level_of_another_shape
 from core.inference.ranking import NEAR
 from core.settings import Settings
 
@@ -29,12 +30,14 @@ def cautions_for(mode: ModeFit, result: ModeResult, departures: Departures | Non
             *_contradicts(mode),
             *_failed_validation(result),
             *winner.remembered("spread", lambda: list(_unit_spread(mode))),
+            *_shape(mode),
             *_outlier(mode),
             *_misfit(mode, result, departures),
             *_disagreement(mode, result),
             *_both_directions(mode),
             *winner.model.cautions(winner.values, winner.sample, frozenset(winner.space.held)),
             *_weak(mode, result),
+            *_never_fail(mode),
             *_extrapolation(mode, result, settings),
         ]
         if mode.prepared.start_caution and winner.model.needs_start(mode.target):
@@ -109,6 +112,36 @@ def _unit_spread(mode: ModeFit) -> Iterator[Caution]:
         )
 
 
+def _shape(mode: ModeFit) -> Iterator[Caution]:
+    def bend_of(fitted: Fitted) -> int:
+        return fitted.remembered("bend", lambda: common_bend(fitted))
+
+    choice = mode.choice
+    if not (bend := bend_of(choice.winner)):
+        return
+    others = (each.fitted for each in choice.attempts if each in choice.ranked and each not in choice.reasons)
+    better = next((fitted for fitted in others if fitted and not bend_of(fitted)), None)
+    advice = "Try a fitted time exponent, or another shape of path."
+    if better:
+        advice = f"“{better.model.description}” follows them, and gives a B10 of {_life(mode, mode.b10(better))}."
+    yield Caution(
+        "shape-misfit",
+        f"The paths {'speed up' if bend > 0 else 'slow down'} with time more than the model's do, and the life in use "
+        f"rests on their shape. {advice}",
+    )
+
+
+def _never_fail(mode: ModeFit) -> Iterator[Caution]:
+    life = mode.choice.winner.life(mode.use, mode.target.coarse(8))
+    if (spared := 1 - float(life.failed_by(1e20 * life.typical)[0, 0])) > 0.2:
+        yield Caution(
+            "weakly-identified",
+            f"By this model {plain(100 * spared, 2)}% of the units never reach failure, since their paths level off or "
+            "turn back. No test can show that, and the bounds beyond the early lives say little. "
+            "Compare with a model whose paths go on.",
+        )
+
+
 def _outlier(mode: ModeFit) -> Iterator[Caution]:
     outlier = mode.outlier
     if outlier is None or mode.ranking is None:
@@ -121,13 +154,16 @@ def _outlier(mode: ModeFit) -> Iterator[Caution]:
     else:
         seen = f"ages at {significant(outlier.pace, 2)} times the rate of"
     text = f"Unit {name} {seen} its peers. B10 is {_life(mode, mode.b10(mode.ranking.choice.winner))} with it"
-    if mode.without_outlier:
-        text += f" and {_life(mode, mode.b10(mode.without_outlier.choice.winner))} without it"
+    without = mode.b10(mode.without_outlier.choice.winner) if mode.without_outlier else None
+    if without is not None:
+        text += f" and {_life(mode, without)} without it"
     if mode.drops_outlier:
         yield Caution("outlier-unit", f"{text}. A good unit must not shorten life, so the answer is given without it.")
     elif outlier.slow:
-        advice = "A slow unit widens the distribution, and can so shorten B10. Check that it was really under stress"
-        yield Caution("outlier-unit", f"{text}. {advice}; you may leave it out.", leave_out=name)
+        if without is None or without > mode.b10(mode.ranking.choice.winner):
+            text += ". A slow unit widens the distribution, and so shortens B10"
+        advice = "Check that it was really under stress; you may leave it out."
+        yield Caution("outlier-unit", f"{text}. {advice}", leave_out=name)
     else:
         advice = "It stays in, since such units fail first in the field. Examine it before you leave it out."
         yield Caution("outlier-unit", f"{text}. {advice}")

@@ -145,7 +145,7 @@ def _statistic(apart: Fitted, free: Estimates, held: Estimates) -> Floats:
 
 
 def _sentence(groups: list[Group], p_value: float) -> str:
-    chance = "p < 0.001" if p_value < 0.001 else f"p = {significant(p_value, 2)}"
+    chance = "p ≤ 0.001" if p_value <= 0.001 else f"p = {significant(p_value, 2)}"
     known = sorted((group for group in groups if group.b10.estimate), key=lambda group: group.b10.estimate or 0)
     gap = ""
     if len(known) > 1:

@@ -21,6 +21,7 @@ from core.settings import AUTO, EVERY_MODE, Settings, for_mode
 from core.study import Study
 
 _OUTLIER_GAIN = 1.5  # `auto` answers without a slow unit where that lengthens B10 by this factor
+_MATTERS = 1.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -233,15 +234,16 @@ def _with_outlier(mode: ModeFit, before: ModeFit | None, progress: Progress) -> 
     sample = known.sample if known else mode.prepared.sample.of_units(np.arange(design.unit_count) != outlier.unit)
     if len(sample.design.used_levels) < min(len(design.used_levels), 2):
         return replace(mode, outlier=outlier)
+    request, chosen = mode.request, choice.chosen
+    attempts: tuple[Attempt, ...] = (
+        attempt(chosen.model, chosen.options, sample, mode.target, mode.use, request.fixed, progress),
+    )
     try:
-        if outlier.slow:
-            earlier = known.attempts if known else ()
-            *_, attempts = attempts_by_family(sample, mode.target, mode.use, mode.request, progress, earlier)
-        else:
-            chosen = choice.chosen
-            attempts = (
-                attempt(chosen.model, chosen.options, sample, mode.target, mode.use, mode.request.fixed, progress),
-            )
+        # The unit may have decided the choice of model too, but only if it matters to the winner.
+        again = attempts[0].fitted
+        if outlier.slow and (again is None or mode.b10(again) > _MATTERS * mode.b10(choice.winner)):
+            earlier = known.attempts if known and len(known.attempts) > 1 else ()
+            *_, attempts = attempts_by_family(sample, mode.target, mode.use, request, progress, earlier)
         return replace(mode, outlier=outlier, without_outlier=_rank(sample, attempts, mode, progress))
     except InputError:
         return replace(mode, outlier=outlier)

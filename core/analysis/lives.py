@@ -48,8 +48,11 @@ class UseLife:
         marks = [value for each in self.lives.values() for value in (each.estimate, each.lower, each.upper) if value]
         time = np.unique(np.r_[np.linspace(0, end, 160), reached, missions, marks])
         time = time[time <= end]
-        later, earlier = self.life.failed_by(time * 1.001)[0], self.life.failed_by(time * 0.999)[0]
-        density = np.r_[0, np.maximum(later - earlier, 0)[1:] / (0.002 * time[1:])]
+        # Wide enough to smooth a life that was worked out on a grid, and narrow beside the distribution.
+        width = np.clip(0.1 * np.log(median / (self.lives["b10"].estimate or median)), 1e-5, 0.02)
+        later, earlier = (self.life.failed_by(time * (1 + side * width))[0] for side in (1, -1))
+        density = np.maximum(later - earlier, 0)[1:] / (2 * width * time[1:])
+        density = np.r_[density[0], density]
         return Curve(time, *self.band(time), density)
 
 

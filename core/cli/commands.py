@@ -2,6 +2,7 @@
 
 import json
 import sys
+import textwrap
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -27,7 +28,7 @@ def run(flags: Namespace) -> None:
 
 
 def _analyze(flags: Namespace, progress: Progress) -> str:
-    project = _project(flags, progress)
+    project, notes = _project(flags, progress)
     result = analyze(project.study, project.settings, progress)
     if flags.save:
         save_project(project, flags.save, progress)
@@ -35,11 +36,17 @@ def _analyze(flags: Namespace, progress: Progress) -> str:
         _tell(report.write_pdf(result, project.details, flags.pdf, progress))
     if flags.csv:
         report.write_csv(result, flags.csv, project.details)
-    return _as_json(report.result_json(result)) if flags.json else report.summary_text(result)
+    if flags.json:
+        return _as_json({**report.result_json(result), "import_notes": notes})
+    read = [
+        "How the file was read",
+        *(textwrap.fill(note, 100, initial_indent="- ", subsequent_indent="  ") for note in notes),
+    ]
+    return "\n\n".join([report.summary_text(result), *["\n".join(read)] * bool(notes)])
 
 
 def _plan(flags: Namespace, progress: Progress) -> str:
-    project = _project(flags, progress) if flags.files else None
+    project = _project(flags, progress)[0] if flags.files else None
     if project is None and flags.save:
         raise InputError("A project holds data, and this plan has none. Write it as a PDF or as JSON.", flag="--save")
     if project:
@@ -63,21 +70,24 @@ def _plan(flags: Namespace, progress: Progress) -> str:
     return _as_json(report.plan_json(planned)) if flags.json else report.plan_text(planned)
 
 
-def _project(flags: Namespace, progress: Progress) -> Project:
-    """What the files hold, with the flags laid over it."""
+def _project(flags: Namespace, progress: Progress) -> tuple[Project, tuple[str, ...]]:
+    """What the files hold, with the flags laid over it; and how they were read."""
     profile = (
         read_profile(flags.profile, Recipe(temperature_unit=flags.recipe_temperature_unit)) if flags.profile else ()
     )
+    notes: tuple[str, ...]
     if any(map(is_project, flags.files)):
-        project = _saved_project(flags, progress)
+        project, notes = _saved_project(flags, progress), ()
     else:
         imported = import_study(flags.files, recipe_from(flags, profile), flags.events, progress)
         project = Project(imported.study, imported.recipe, files=imported.files, events=imported.events)
-    return replace(
+        notes = imported.notes
+    project = replace(
         project,
         settings=settings_from(flags, project.settings, profile, project.study.unit_names),
         details=details_from(flags, project.details),
     )
+    return project, notes
 
 
 def _saved_project(flags: Namespace, progress: Progress) -> Project:

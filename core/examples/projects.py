@@ -11,7 +11,7 @@ from core.project import Project
 from core.settings import EVERY_MODE, Failure, HoldOut, ReportDetails, Settings
 from core.study import Events, Quantity, Stress, Study
 
-_HOURS, _SHOTS = Quantity("Time", "h"), Quantity("Shots", "shots")
+_HOURS, _SHOTS = Quantity("Time", "h"), Quantity("Age", "shots")
 _HEAT = ("temperature_c", Quantity("Temperature", "°C"))
 _VOLTAGE = ("voltage_kv", Quantity("Voltage", "kV"))
 

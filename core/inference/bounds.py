@@ -73,7 +73,7 @@ def doubt_of(system: System, surface: Surface, refits: Sequence[Refits] | None =
 
 
 def pivots_of(system: System, surface: Surface, refits: Sequence[Refits]) -> Floats:
-    truth, _ = evaluate(surface, system.point[None], system.covariance[None])
+    truth, _ = evaluate(surface, np.concatenate([each.truth for each in refits])[None], system.covariance[None])
     count = min(len(each.estimates.ok) for each in refits)
     points = np.hstack([each.estimates.point[:count] for each in refits])
     found, se = evaluate(surface, points, _block_diagonal([each.estimates.covariance[:count] for each in refits]))

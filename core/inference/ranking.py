@@ -174,7 +174,8 @@ def _why(
     place = contenders.index(chosen)
     among = f"{len(contenders)} candidates" if not place else "those that agree with the failures seen in the test"
     behind = [each for each in contenders[place + 1 :] if each not in reasons and np.isfinite(score[each])]
-    lead = f", {score[behind[0]] - score[chosen]:.1f} below the next" if behind else ""
+    margin = score[behind[0]] - score[chosen] if behind else np.nan
+    lead = f", {margin:.1f} below the next" if margin >= 0.05 else ", level with the next" * bool(behind)
     return (
         f"“{chosen.description}” won: it has the best balance of fit and simplicity (the lowest AICc{lead}) of {among}."
     )

@@ -22,6 +22,7 @@ _MOST_READINGS = 1500  # longer paths add nothing to the shape of the pivot, onl
 class Refits:
     estimates: Estimates  # those that succeeded
     tried: int
+    truth: Floats  # the point that they were simulated at
 
     @property
     def failed(self) -> int:
@@ -45,7 +46,17 @@ def refit(fitted: Fitted, seed: int, count: int, progress: Progress = silent) ->
         estimate_from(fitted, fitted.space, fitted.point, batch) for batch in resamples(fitted, seed, count, progress)
     ]
     estimates = Estimates.joined(parts)
-    return Refits(estimates.take(estimates.ok), count)
+    return Refits(estimates.take(estimates.ok), count, simulated_at(fitted))
+
+
+def simulated_at(fitted: Fitted) -> Floats:
+    """The estimate, with each spread widened by its standard error.
+
+    A spread that came out near zero by chance would otherwise give refits that err too little, just when the
+    estimate is too hopeful.
+    """
+    doubt = np.minimum(np.abs(np.diag(fitted.covariance)), 1)
+    return np.where(fitted.space.is_spread, np.copysign(np.sqrt(fitted.point**2 + doubt), fitted.point), fitted.point)
 
 
 def resamples(fitted: Fitted, seed: int, count: int, progress: Progress) -> Iterator[Sample]:
@@ -53,10 +64,11 @@ def resamples(fitted: Fitted, seed: int, count: int, progress: Progress) -> Iter
     sample = fitted.sample.thinned(max(10, _MOST_READINGS // fitted.sample.design.unit_count))
     name = f"{fitted.model.description} {sample.quantity.name}"
     rng = np.random.default_rng([abs(seed), seed < 0, zlib.crc32(name.encode())])
+    values = fitted.space.values(simulated_at(fitted)[None])
     size = int(np.clip(_BATCH_READINGS // sample.y.shape[1], 2, count // 8 + 50))
     for done in range(0, count, size):
         with np.errstate(all="ignore"):
-            batches = fitted.model.resample(fitted.values, sample, rng, min(size, count - done))
+            batches = fitted.model.resample(values, sample, rng, min(size, count - done))
         for index, batch in enumerate(batches):
             progress("Calibrating bounds", (done + index * size / len(batches)) / count)
             yield batch
@@ -64,7 +76,6 @@ def resamples(fitted: Fitted, seed: int, count: int, progress: Progress) -> Iter
 
 def estimate_from(fitted: Fitted, space: Space, point: Floats, batch: Sample) -> Estimates:
     # A spread of zero is a stationary point of every sample's likelihood, so the climb begins off it.
-    is_spread = np.array([parameter.link == "spread" for parameter in space.free], bool)
-    start = np.where(is_spread, np.maximum(np.abs(point), 0.3), point)
+    start = np.where(space.is_spread, np.maximum(np.abs(point), 0.3), point)
     with np.errstate(all="ignore"):
         return fitted.model.estimate(batch, space, np.tile(start, (len(batch.y), 1)))

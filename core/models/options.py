@@ -21,6 +21,22 @@ _SWITCH_WORDS = {
     "0": False,
 }
 
+# The choices that do not read well as they are typed.
+_PHRASES = {
+    "fit": "fitted {}",
+    "weibull": "Weibull {}",
+    "gompertz": "Gompertz {}",
+    "lloyd-lipow": "Lloyd-Lipow {}",
+    "paris": "Paris {}",
+    "sqrt": "square-root {}",
+    "both": "material and energy {}",
+    "none": "no {}",
+    "keep": "survivors kept",
+    "drop": "survivors dropped",
+    "moments": "by moments",
+    "likelihood": "by likelihood",
+}
+
 
 @dataclass(frozen=True)
 class Option:
@@ -71,8 +87,8 @@ class Option:
             return label if value else ""
         if self.kind == "numbers":
             return f"{label} {listed([plain(item) for item in value])}"
-        if value == "fit":
-            return f"fitted {label}"
+        if value in _PHRASES:
+            return _PHRASES[value].format(label)
         return f"{value} {label}" if isinstance(value, str) else f"{label} {plain(value)}"
 
 

@@ -61,6 +61,10 @@ class Space:
     def free(self) -> tuple[Parameter, ...]:
         return tuple(parameter for parameter in self.parameters if parameter.name not in self.held)
 
+    @cached_property
+    def is_spread(self) -> Mask:
+        return np.array([parameter.link == "spread" for parameter in self.free], bool)
+
     def values(self, point: Floats) -> Values:
         """`point` is (batch, free parameters)."""
         ones = np.ones((len(point), 1))

@@ -36,7 +36,7 @@ class TightenedThreshold(Model):
     title = "Tightened thresholds"
     summary = "Stricter thresholds turn paths that never fail into lives (Feng)."
     options: ClassVar[tuple[Option, ...]] = (
-        Option("thresholds", "Thresholds", "numbers", "Two or more, stricter than the real one and in the same terms."),
+        Option("thresholds", "Levels", "numbers", "Two or more, stricter than the real one and in the same terms."),
         distribution_option(("weibull", "lognormal"), ("weibull",)),
         Option(
             "relation",

@@ -1,7 +1,7 @@
 """What one unit at each stress would tell of the parameters, and the precision that a plan's units add up to."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -13,7 +13,7 @@ from core.optimize import derivatives
 from core.planning.samples import planned_sample
 from core.progress import Progress
 
-_READINGS = 8000  # simulated at each stress
+_READINGS = 24_000  # simulated at each stress
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +33,13 @@ class Information:
         ridge = (1e-9 * np.abs(bread) + 1e-9) * np.eye(len(gradient))
         weights = np.linalg.solve((bread + ridge).transpose(0, 2, 1), gradient[None, :, None])
         return np.asarray((weights.transpose(0, 2, 1) @ (meat + ridge) @ weights)[:, 0, 0])
+
+
+def off_zero(fitted: Fitted) -> Fitted:
+    """At a spread of exactly zero, a test would seem to lose nothing by having to estimate it."""
+    least = np.where(fitted.space.is_spread, 0.05, 0)
+    moved = np.where(np.abs(fitted.point) < least, least, fitted.point)
+    return fitted.remembered("off zero", lambda: replace(fitted, point=moved))
 
 
 def information_at(fits: Sequence[Fitted], levels: Floats, times: Floats, progress: Progress) -> Information:
@@ -67,9 +74,12 @@ def _of_one_unit(fitted: Fitted, level: Floats, times: Floats) -> tuple[Floats, 
 
             objective = in_coordinates(likelihood, space, fitted.point, np.arange(point.size))
             stack = max(1, 200_000 // sample.y.shape[1])
-            curvature = np.nan_to_num(
-                derivatives(objective, point, objective(point), np.full(point.shape, 1e-3), stack)[1][0]
+            slope, curvature = (
+                np.nan_to_num(each[0])
+                for each in derivatives(objective, point, objective(point), np.full(point.shape, 1e-3), stack)
             )
+            # A small spread's true curvature would drown in a term that is the slope by chance, and zero on average.
+            curvature += np.diag(np.where(space.is_spread, slope / fitted.point, 0))
             bread[axes] = curvature[axes]
             # Chance can make a curvature that is truly zero a little negative.
             sizes, directions = np.linalg.eigh(curvature[np.ix_(axes, axes)])

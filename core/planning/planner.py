@@ -17,7 +17,7 @@ from core.inference.refits import MANY_UNITS
 from core.planning import search
 from core.planning.budget import check_budget, ranges_of
 from core.planning.guesses import Basis, guessed_basis
-from core.planning.information import Information, information_at
+from core.planning.information import Information, information_at, off_zero
 from core.planning.results import Cell, Plan, PlanResult, Sweep
 from core.progress import Progress, silent
 from core.settings import PlanRequest, Settings
@@ -108,7 +108,7 @@ class _Planner:
 
     def __init__(self, bases: Sequence[Basis], settings: Settings, request: PlanRequest, progress: Progress) -> None:
         self.fits, self.settings, self.request, self.progress = (
-            [each.fitted for each in bases],
+            [off_zero(each.fitted) for each in bases],
             settings,
             request,
             progress,

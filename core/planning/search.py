@@ -57,7 +57,7 @@ def improved(counts: Ints, variance: Variance, allowed: Mask, least: Ints | int 
         tried = counts + np.concatenate(moves)
         found = variance(tried)
         # One more chamber must earn its keep.
-        found = found * 1.002 ** ((tried > 0).sum(1) - (counts > 0).sum())
+        found = found * 1.01 ** ((tried > 0).sum(1) - (counts > 0).sum())
         if not found.min() < best * (1 - 1e-9):
             break
         counts = tried[np.argmin(found)]

@@ -64,7 +64,7 @@ class Sample:
     def y_quantity(self) -> Quantity:
         """What y measures."""
         word = "Rise" if self.sign > 0 else "Fall"
-        return Quantity(f"{word} in {self.quantity.name}", "% of start" if self.percent else self.quantity.unit)
+        return Quantity(f"{word} in {self.quantity.in_sentence}", "% of start" if self.percent else self.quantity.unit)
 
     @cached_property
     def reading_per_y(self) -> Floats:

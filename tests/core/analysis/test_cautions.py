@@ -201,3 +201,19 @@ def test_answers_improve_until_the_final_one():
     *early, (_, last) = answers(study, settings)
     assert [(result.final, result.bounds.provisional) for _, result in early] == [(False, True)]
     assert (last.final, last.bounds.method, last.life) == (True, "calibrated", analyze(study, settings).life)
+
+
+def test_a_straight_model_of_bending_paths_is_flagged():
+    study = TRUTHS["saturating path"].study(0, stressed=False)
+    assert "slow down" in text_of(analyze(study, asked(10, "wiener", PLAIN)), "shape-misfit")
+    assert "shape-misfit" not in codes(analyze(study, asked(10, "path", {"shape": "saturating"})))
+
+
+def test_smooth_saturating_paths_do_not_pass_for_a_process_in_silence():
+    result = analyze(public("device_b"), asked(0.5, use={HEAT: 80}))
+    assert result.modes[0].model.id == "path" or "saturating shape" in text_of(result, "shape-misfit")
+
+
+def test_a_model_by_which_many_units_never_fail_says_so():
+    result = analyze(TRUTHS["saturating path"].study(0), asked(16, "path", {"shape": "saturating"}, use={HEAT: USE}))
+    assert "never reach failure" in text_of(result, "weakly-identified")

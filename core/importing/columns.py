@@ -105,7 +105,7 @@ class Column:
     def varies_within(self, unit: "Column") -> bool:
         filled = self.codes > 0
         pairs = np.unique(unit.places[filled].astype(np.int64) * len(self.codes) + self.places[filled])
-        return len(pairs) > 1.5 * len(np.unique(unit.places[filled])) and len(self.texts) > 3
+        return len(pairs) > 1.5 * len(np.unique(unit.places[filled])) and (len(self.texts) > 3 or self.drifts(unit))
 
 
 def age_in_cell(text: str) -> Age | None:

@@ -14,7 +14,7 @@ from core.importing.vocabulary import STRESSES, Term, folded, term_of
 
 _AT_THE_START = re.compile(
     r"(?<![a-z])(initial|baseline|as received|pre ?test|fresh|unaged|anfang(swert)?|inicial|initiale)(?![a-z])"
-    r"|初始|初期"
+    r"|^(pre|before|vorher)$|初始|初期"
 )
 _NUMBER = r"(?P<number>(?<![\d.,])\d(?:[\d.,' ]*\d)?)"
 _TIME_IN_WORDS = (
@@ -48,7 +48,10 @@ def headings_of(block: Block) -> tuple[list[Heading], tuple[int, ...]]:
     rows = {row: [" ".join(text.split()) for text in _texts(block, row)] for row in block.header_rows}
     units = [""] * len(columns)
     for row in block.header_rows[1:]:
-        if is_units_row(rows[row]):
+        # "Hours" alone, below rows that describe the units, names its column.
+        above = {term_of(texts[0]).meaning for at, texts in rows.items() if at < row}
+        names_times = not any(rows[row][1:]) and above <= {"unit", "lot", *STRESSES}
+        if is_units_row(rows[row]) and not (names_times and term_of(rows[row][0]).exact):
             units = [symbol_of(text.strip("()[]（）")) if text != "-" else "" for text in rows.pop(row)]
     main = max(rows, key=lambda row: (_names_columns(rows[row]), row), default=None)
     names = []
@@ -149,6 +152,6 @@ def _without(text: str, match: re.Match[str]) -> str:
 
 def _tidied(rest: str) -> str:
     rest = re.sub(
-        r"\(\s*\)|\[\s*\]|\b(at|after|nach|bei|après|tras|t|T|X|[tT]ime)\b|[@=第]", " ", rest.replace("_", " ")
+        r"\(\s*\)|\[\s*\]|\b(at|after|[pP]ost|nach|bei|après|tras|t|T|X|[tT]ime)\b|[@=第]", " ", rest.replace("_", " ")
     )
     return " ".join(rest.split()).strip("-,.: ")

@@ -204,6 +204,7 @@ def _unit_from_headers(table: Table, family: set[Column]) -> None:
         for column in _free(table, "unit", "number", *(("time",) if table.ages else ()))
         if column not in family and not column.is_empty and not column.is_dated
         if not column.is_numeric or column.is_whole or column.term.exact
+        if column.meaning != "number" or len(column.texts) > 1
     ]
     if (time is not None and len(named) > 1) or any(column.meaning == "number" for column in named):
         # Beside a column that repeats, one that counts the rows is no unit.
@@ -311,6 +312,8 @@ def _readings(table: Table, family: set[Column], recipe: Recipe) -> None:
 
 def _reading_columns(table: Table, family: set[Column], unit: Column | None, recipe: Recipe) -> list[Column]:
     free = [column for column in _free(table) if not column.is_dated and not _is_start_value(column, unit)]
+    if unit is None and len(family) > 1:
+        free = [column for column in free if column in family or not _follows_the_time(column)]
     named = {column for column in free if column.meaning == "value" and (column.has_numbers or column.term.exact)}
     if named and (unit is not None or not family - named):
         return [
@@ -344,6 +347,11 @@ def _reading_columns(table: Table, family: set[Column], unit: Column | None, rec
     spare = [column for column in spare if column.meaning not in (*_SURELY_STRESSES, "time") or not once_each]
     spare = spare or [column for column in free if column.meaning == "" and not once_each and column.has_numbers]
     return sorted(spare, key=lambda column: (column.meaning in _SURELY_STRESSES, not column.drifts(unit)))[:1]
+
+
+def _follows_the_time(column: Column) -> bool:
+    """The number of the inspection, or a function of its time, is no unit."""
+    return column.numbers_the_rows or bool(re.match(r"(log|lg|ln|sqrt)(10)?\b|√", column.header.casefold()))
 
 
 def _is_start_value(column: Column, unit: Column | None) -> bool:

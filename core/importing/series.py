@@ -59,6 +59,10 @@ def _texts(table: Table, found: list[Series], level: int) -> list[str]:
         return [series.column.heading.parts[level] for series in found]
     rests = [table.ages[series.column.index].rest for series in found]
     stated = set(filter(None, rests))
+    numbers = [table.ages[series.column.index].number for series in found]
+    with_rest = {number for number, rest in zip(numbers, rests, strict=True) if rest}
+    if any(number in with_rest for number, rest in zip(numbers, rests, strict=True) if not rest):
+        return [rest or "Reading" for rest in rests]  # as "500 h" beside "Δ 500 h"
     return [rest or next(iter(stated)) for rest in rests] if len(stated) == 1 else rests
 
 

@@ -28,6 +28,9 @@ _LEFT = re.compile(r"l|left( censored)?|below|links|gauche|izquierda|左删失")
 _EXACT = re.compile(r"e|exact|exakt|exacto|none|observed|uncensored|failed|failure")
 _RIGHT = re.compile(r"r|right( censored)?|above|censored|rechts|droite|derecha|右删失")
 _ONE_IS_FAILED = re.compile(r"fail|event|broken|dead|ausfall|ausgefallen|defekt|defaill|panne|fall[oa]|失效|故障")
+_FAILURE_IN_WORDS = re.compile(
+    r"\b(fail|broke|dead\b|(open|short) circuit|shorted|ausfall|ausgefallen|defekt|defaill|panne\b|fall[oa])|失效|故障"
+)
 _ONE_IS_WORKING = re.compile(r"censored|suspended|survived|zensiert|censur[ea]|删失|截尾|打ち?切")
 
 FAILED, WORKING, FAILED_BEFORE = 0, 1, -1  # the same numbers as for exact, right- and left-censored readings
@@ -54,8 +57,8 @@ def names_outcomes(texts: list[str]) -> bool:
     return 0 < len(words) <= 8 and all(_FAILED.fullmatch(word) or _WORKING.fullmatch(word) for word in words)
 
 
-def mentions_failure(header: str) -> bool:
-    return bool(_ONE_IS_FAILED.search(folded(header)))
+def mentions_failure(text: str) -> bool:
+    return bool(_FAILURE_IN_WORDS.search(folded(text)))
 
 
 def says_survived(text: str) -> bool:

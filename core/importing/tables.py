@@ -179,11 +179,12 @@ def _report_columns(table: Table, findings: Findings) -> None:
     if unused := [column for column in unused if column not in (table.clock, table.time_units)]:
         findings.note(f"Columns that were not used: {listed([f'“{column.header}”' for column in unused], 8)}.")
     for column in unused:
-        if column.meaning == "time" and column.has_numbers and mentions_failure(column.header):
+        texts = {"time": [column.header] * column.has_numbers, "note": column.texts[:200]}.get(column.meaning, [])
+        if table.having("value") and any(map(mentions_failure, texts)):
             findings.warn(
                 "unused-column",
-                f"Column “{column.header}” was not used. If units broke at those times, list them in a file of hard "
-                "failures: leaving them out makes the life look longer.",
+                f"Column “{column.header}” speaks of failures, but was not used. If units broke, list them in a file "
+                "of hard failures: leaving them out makes the life look longer.",
             )
     is_said = any(caution.code == "guessed-columns" for caution in findings.cautions)
     if table.by_values and not is_said and (time := table.one("time")):

@@ -1,5 +1,6 @@
 """Times and stresses that stand in names rather than in columns of their own."""
 
+import re
 from collections.abc import Sequence
 from pathlib import PurePath
 
@@ -18,6 +19,7 @@ from core.importing.sources import Book
 from core.importing.vocabulary import STRESSES, term_of
 
 _MOST_NAMES = 5000
+_OF_THE_PART = re.compile(r"part|typ|model|rat(ed|ing)|nenn", re.I)  # its rating, such as 16 V, is no stress
 
 
 def ages_of_blocks(blocks: Sequence[Block], book: Book, books: Sequence[Book]) -> list[Age | None]:
@@ -61,7 +63,8 @@ def add_stresses_in_names(records: Records, recipe: Recipe, findings: Findings) 
     known |= {term_of(each.header).meaning for each in findings.derived}
     if any(dimension_of(unit) == "temperature" for each in records.numbers.values() for unit in each.units.texts[:9]):
         known.add("temperature")
-    places = {f"column “{header}”": names for header, names in records.labels.items() if key_of(header) in headers}
+    labels = [header for header in records.labels if key_of(header) in headers and not _OF_THE_PART.search(header)]
+    places = {f"column “{header}”": records.labels[header] for header in labels}
     for origin, names in (places | {"the names of the units": records.named("unit")}).items():
         if not 1 < len(names.texts) <= _MOST_NAMES or not conditions_in(names.at(0)):
             continue

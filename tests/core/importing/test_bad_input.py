@@ -70,6 +70,7 @@ def test_files_that_are_no_tables(lab):
         ("Time,U1,U2 / 0,100,101 / 5,98,-9999 / 9,96,97", "placeholder-readings"),
         ("Time,U1,U2 / 0,100,101 / 5,98,99 / 9,96,0", "placeholder-readings"),
         ("Unit,0 h,5 h,Failure time / 1,1,2, / 2,1,,3 / 3,1,3,", "unused-column"),
+        ("unit,time,value,comment / A,0,1, / A,5,2, / A,9,,open circuit", "unused-column"),
         ("Unit,Temp,0 h,5 h / A,85,1,2 / B,105,1,3", "assumed-celsius"),
         ("Unit,Temp,0 h,5 h / A,RT,1,2 / B,105,1,3", "assumed-room"),
         ("Unit,Oven,0 h,5 h / A,85,1,2 / B,85,1,3 / C,105,1,4 / D,105,1,5", "pooled-groups"),

@@ -14,6 +14,8 @@ TWO_UNITS = {
     "5,B,200,1.9",
     "names written once": "unit,time,value / A,0,1 / ,100,1.2 / ,200,1.5 / B,0,1.1 / ,100,1.4 / ,200,1.9",
     "a column a unit": "Hours,U1,U2 / 0,1,1.1 / 100,1.2,1.4 / 200,1.5,1.9",
+    "a column that counts the inspections": "Step,Time,U1,U2 / 1,0,1,1.1 / 2,100,1.2,1.4 / 3,200,1.5,1.9",
+    "before and after": "SN,Pre,Post 100h,Post 200h / 1,1,1.2,1.5 / 2,1.1,1.4,1.9",
     "serial numbers as headers": "Hours,20417,20533 / 0,1,1.1 / 100,1.2,1.4 / 200,1.5,1.9",
     "a row a unit": "Unit,0 h,100 h,200 h / A,1,1.2,1.5 / B,1.1,1.4,1.9",
     "times after a word for time": "Time (h),0,100,200 / Unit 1,1,1.2,1.5 / Unit 2,1.1,1.4,1.9",
@@ -108,6 +110,12 @@ def test_several_characteristics(lab, table):
     study = lab.study(table)
     assert (study.mode_names, study.unit_names) == (("Cap", "ESR"), ("A", "B"))
     assert study.value.tolist() == [10, 8, 11, 9, 1, 2, 3, 4]
+
+
+def test_changes_beside_the_readings_are_a_characteristic_of_their_own(lab):
+    study = lab.study("SN,Initial,168h,Δ168h (%),500h,Δ500h (%) / 1,10,10.1,1,10.3,3 / 2,10,10.4,4,10.6,6")
+    assert study.mode_names == ("Reading", "Δ")
+    assert study.value[study.mode == 0].tolist() == [10, 10.1, 10.3, 10, 10.4, 10.6]
 
 
 def test_replicates_side_by_side_belong_to_one_unit(lab):

@@ -11,9 +11,9 @@ from core.analysis.results import ModeResult
 from core.digits import counted, listed, plain, significant, with_unit
 from core.errors import Caution
 from core.inference.crossings import contradiction
-from core.inference.fitted import Fitted
-from core.inference.misfit import Departures, common_bend, excess_spread, level_of_another_shape
+from core.inference.misfit import Departures, excess_spread, level_of_another_shape
 from core.inference.ranking import NEAR
+from core.inference.shape import bend_against
 from core.settings import Settings
 
 _FAR_IN_TIME, _FAR_IN_STRESS, _FAR_IN_DEGRADATION = 5.0, 10.0, 2.0
@@ -113,17 +113,13 @@ def _unit_spread(mode: ModeFit) -> Iterator[Caution]:
 
 
 def _shape(mode: ModeFit) -> Iterator[Caution]:
-    def bend_of(fitted: Fitted) -> int:
-        return fitted.remembered("bend", lambda: common_bend(fitted))
-
     choice = mode.choice
-    if not (bend := bend_of(choice.winner)):
+    if not (bend := bend_against(choice.winner)):
         return
-    others = (each.fitted for each in choice.attempts if each in choice.ranked and each not in choice.reasons)
-    better = next((fitted for fitted in others if fitted and not bend_of(fitted)), None)
-    advice = "Try a fitted time exponent, or another shape of path."
-    if better:
-        advice = f"“{better.model.description}” follows them, and gives a B10 of {_life(mode, mode.b10(better))}."
+    advice = "Try another shape of path, and compare the lives."
+    if choice.follower:
+        b10 = _life(mode, mode.b10(choice.follower))
+        advice = f"“{choice.follower.model.description}” follows them, and gives a B10 of {b10}."
     yield Caution(
         "shape-misfit",
         f"The paths {'speed up' if bend > 0 else 'slow down'} with time more than the model's do, and the life in use "

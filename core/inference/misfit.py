@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import fdtrc, ndtri, stdtr
+from scipy.special import fdtrc, ndtri
 
 from core.arrays import Floats, Ints
 from core.errors import InputError
 from core.inference.fitted import Fitted, fit_model
-from core.inference.ranking import part_of
 from core.models.parameters import Space
 from core.progress import Progress
 from core.sample import Sample, Target
+from core.sample.part import part_of
 
 _MOST_LEVELS = 12
 
@@ -34,31 +34,17 @@ def excess_spread(fitted: Fitted) -> float | None:
     return float(np.sqrt(ratio)) if significant and ratio > 1.2 else None
 
 
-def _bends(fitted: Fitted) -> tuple[Floats, Ints]:
-    """For each unit with enough readings: how its residuals rise along the path, about standard normal; its level."""
-    design = fitted.sample.design
-    residuals = fitted.residuals() if fitted.sample.kind == "paths" else None
-    if residuals is None or (design.counts >= 3).sum() < 4:
-        return np.zeros(0), np.zeros(0, int)
-    lever = design.position - (design.counts[design.unit] - 1) / 2
-    bend = design.unit_sum(lever * np.nan_to_num(residuals)) / np.sqrt(design.unit_sum(lever**2) + 1e-300)
-    return bend[design.counts >= 3], design.unit_level[design.counts >= 3]
-
-
-def common_bend(fitted: Fitted) -> int:
-    """+1 if the paths of all levels speed up against the model's, -1 if they slow down, 0 if they follow it."""
-    bend, _ = _bends(fitted)
-    if not len(bend) or abs(bend.mean()) < 0.6:
-        return 0
-    score = abs(bend.mean()) * np.sqrt(len(bend)) / max(bend.std(ddof=1), 0.7)
-    return int(np.sign(bend.mean())) if 2 * stdtr(len(bend) - 1, -score) < 0.01 else 0
-
-
 def level_of_another_shape(fitted: Fitted) -> int | None:
     """The level whose residuals bend most, if they bend differently from level to level."""
-    bend, level = _bends(fitted)
-    if not len(bend) or fitted.sample.design.stepped:
+    sample, design = fitted.sample, fitted.sample.design
+    if sample.kind != "paths" or design.stepped or len(design.used_levels) < 2:
         return None
+    residuals, long_enough = fitted.residuals(), design.counts >= 3
+    if residuals is None or long_enough.sum() < 4:
+        return None
+    lever = design.position - (design.counts[design.unit] - 1) / 2
+    bend = design.unit_sum(lever * np.nan_to_num(residuals)) / np.sqrt(design.unit_sum(lever**2) + 1e-300)
+    bend, level = bend[long_enough], design.unit_level[long_enough]
     between, within, levels, freedom = _between_and_within(bend, level)
     if levels < 2 or freedom < 2 or fdtrc(levels - 1, freedom, between / max(within, 0.5)) > 0.01:
         return None

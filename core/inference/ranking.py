@@ -9,16 +9,17 @@ from core.digits import counted, listed
 from core.errors import InputError
 from core.inference.crossings import contradiction
 from core.inference.fitted import Fitted, fit_model, space_of
+from core.inference.shape import bend_against
 from core.models import MODELS, model_named
 from core.models.base import READINGS, Model
 from core.models.options import Chosen
 from core.progress import Progress
 from core.sample import Condition, Sample, Target
+from core.sample.part import part_of
 from core.settings import AUTO
 
 NEAR = 4.0  # a model within this much AICc of the best fits about as well
 _MOST_RIVALS = 5
-_MOST_READINGS = 6000  # larger studies are ranked on a part, and only the winner is fitted to the whole
 
 
 @dataclass(frozen=True)
@@ -50,8 +51,9 @@ class Choice:
     ranked: frozenset[Attempt]
     chosen: Attempt
     winner: Fitted
-    rivals: tuple[Fitted, ...]  # the others that fit about as well, best first
+    rivals: tuple[Fitted, ...]  # the others that fit about as well, best first; and the follower
     why: str
+    follower: Fitted | None = None  # where the winner misses the shape of the paths: the best that does not
 
 
 def obstacle_to(model: type[Model], sample: Sample, target: Target) -> InputError | None:
@@ -152,6 +154,12 @@ def choose(
         sound = contenders[:1]
         del reasons[sound[0]]
     chosen, winner, rivals = sound[0], fits[sound[0]], tuple(fits[each] for each in sound[1 : 1 + _MOST_RIVALS])
+    others = (fits[each] for each in contenders if each not in reasons) if bend_against(winner) else ()
+    follower = next(
+        (fitted for fitted in others if not bend_against(fitted) and not contradiction(fitted, target)), None
+    )
+    if follower and follower not in rivals:
+        rivals = (*rivals[: _MOST_RIVALS - 1], follower)
     why = _why(chosen, contenders, reasons, score)
     if winner.sample is not sample:
         why += (
@@ -162,8 +170,10 @@ def choose(
             rest = tuple(replace(whole, fitted=None) if each is chosen else each for each in attempts)
             return choose(rest, sample, target, fit_whole)
         winner, rivals = whole.fitted, ()
-    others = sorted((each for each in attempts if each not in contenders), key=lambda each: each.fitted is None)
-    return Choice((*contenders, *others), reasons, frozenset(contenders), chosen, winner, rivals, why.strip())
+    unranked = sorted((each for each in attempts if each not in contenders), key=lambda each: each.fitted is None)
+    return Choice(
+        (*contenders, *unranked), reasons, frozenset(contenders), chosen, winner, rivals, why.strip(), follower
+    )
 
 
 def _why(
@@ -201,20 +211,6 @@ def _check_option_names(families: tuple[type[Model], ...], options: Mapping[str,
             raise InputError(
                 f"{owner} option '{name}'. The options are {listed(known, 20)}.", f"options:{name}", "--set"
             )
-
-
-def part_of(sample: Sample) -> Sample:
-    """The whole of a lab-sized sample; of a large one, enough for comparing and checking models."""
-    if sample.kind != "paths" or sample.y.shape[1] <= _MOST_READINGS:
-        return sample
-    design = sample.design
-    wanted = max(60, _MOST_READINGS // 2 // int(design.counts.mean()))
-    order = np.argsort(design.unit_level, kind="stable")
-    kept = np.zeros(design.unit_count, bool)
-    kept[order[:: max(1, design.unit_count // wanted)]] = True
-    kept[np.unique(design.unit_level, return_index=True)[1][:wanted]] = True
-    part = sample if kept.all() else sample.of_units(kept)
-    return part.thinned(max(10, _MOST_READINGS // 2 // int(kept.sum())))
 
 
 def _staged(progress: Progress, model: type[Model], fraction: float) -> Progress:

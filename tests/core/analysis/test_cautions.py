@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from core.analysis import analyze, answers, form
+from core.analysis import analyze, answers, fit, form
 from core.errors import InputError
 from core.models import Gamma
 from core.settings import Exclusion, Failure, Settings, StressLaw
@@ -211,7 +211,10 @@ def test_a_straight_model_of_bending_paths_is_flagged():
 
 def test_smooth_saturating_paths_do_not_pass_for_a_process_in_silence():
     result = analyze(public("device_b"), asked(0.5, use={HEAT: 80}))
-    assert result.modes[0].model.id == "path" or "saturating shape" in text_of(result, "shape-misfit")
+    assert "saturating shape" in text_of(result, "shape-misfit")
+    assert [rival.model.chosen.get("shape") for rival in fit(result.study, result.settings).modes[0].choice.rivals][
+        -1
+    ] == "saturating"
 
 
 def test_a_model_by_which_many_units_never_fail_says_so():

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QApplication, QScrollArea, QSplitter, QStackedWidget, QTabBar, QWidget
 
 from gui.panels.banner import Banner
@@ -31,6 +32,7 @@ VIEWS: dict[str, tuple[str, Callable[[Workspace, str], View]]] = {
     "plan": ("What test to run next", lambda workspace, _: PlanView(workspace)),
 }
 WITHOUT_A_SECTION = ("data", "plan")
+LOW_WINDOW_EM = 47
 
 
 class Workbench(QWidget):
@@ -55,6 +57,7 @@ class Workbench(QWidget):
         head.setContentsMargins(GAP, GAP, GAP, 0)
         right = column(head, frame("rule"), self._stack, spacing=0)
         right.setStretchFactor(self._stack, 1)
+        self._stack.setMinimumHeight(em(6))  # a view gives way before the banner does
         self._splitter = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False, handleWidth=1)
         self._splitter.setProperty("role", "main")
         self._splitter.addWidget(self.sidebar)
@@ -113,6 +116,9 @@ class Workbench(QWidget):
     def remember_layout(self) -> None:
         remember("splitter", self._splitter.saveState())
         remember("open", [each.title for each in self.sidebar.editors if each.fold and each.fold.button.isChecked()])
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.banner.set_compact(self.height() < em(LOW_WINDOW_EM))
 
     def focusNextPrevChild(self, forward: bool) -> bool:
         order, focus = list(focus_order(self)), QApplication.focusWidget()

@@ -8,6 +8,7 @@ _TITLES = {
     "unit-spread": "Units differ more than the model allows",
     "outlier-unit": "One unit stands apart",
     "acceleration-misfit": "The stress law is in doubt",
+    "shape-misfit": "The shape of the paths is in doubt",
     "models-disagree": "Models disagree",
     "contradicts-failures": "The model contradicts the test",
     "both-directions": "Units drift both ways",

@@ -13,7 +13,7 @@ from core.presentation.paths import path_figure
 from core.presentation.reuse import Reuse
 from core.presentation.values import Section
 
-RELIABILITY_AXIS = Axis("Reliability (fraction working)", span=(-0.02, 1.04))
+RELIABILITY_AXIS = Axis("Reliability (fraction)", span=(-0.02, 1.04))
 _MOST_STARTS = 48
 _WIDEST_LINEAR = 40  # the ratio of times beyond which a linear axis hides the early ones
 

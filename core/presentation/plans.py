@@ -93,13 +93,13 @@ def plan_basis(plan_result: PlanResult) -> list[tuple[str, str]]:
 
 
 def _advice(plan_result: PlanResult) -> str:
-    request, unit = plan_result.request, plan_result.time_quantity.unit
+    request, unit = plan_result.request, plan_result.time_quantity.unit or "time units"
     cells = [
         f"{counted(cell.units, 'unit')} at {condition_words(plan_result, cell)}" for cell in plan_result.best.cells
     ]
     return (
         f"Test {'; '.join(cells) if len(plan_result.stresses) > 1 else listed(cells, len(cells))}. "
-        f"Run for {as_given(request.duration, unit or 'time units')}, with {counted(request.inspections, 'inspection')}."
+        f"Run for {as_given(request.duration, unit)}, with {counted(request.inspections, 'inspection')}."
     )
 
 

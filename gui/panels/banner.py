@@ -59,6 +59,11 @@ class Banner(QFrame):
         layout.setContentsMargins(14, 10, 14, 9)
         layout.setSpacing(5)
 
+    def set_compact(self, compact: bool) -> None:
+        """In a low window the plots need the room."""
+        self.meaning.setVisible(not compact)
+        self.cautions.set_compact(compact)
+
     def refresh(self, error_has_place: bool) -> None:
         analyst = self._workspace.analyst
         answer, stale, error = analyst.answer, analyst.stale, analyst.error

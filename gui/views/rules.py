@@ -22,6 +22,17 @@ def _cosmetic(rule: Rule, width: float, dash: Dash) -> QPen:
     return stroke
 
 
+class _Caption(pg.InfLineLabel):
+    def updatePosition(self) -> None:
+        """Words above a line that runs along the top would be cut off, so they go below it."""
+        super().updatePosition()
+        view = self.getViewBox()
+        if isinstance(view, pg.ViewBox) and self.line.angle == 0 and self.anchor.y() > 1:
+            headroom = view.mapFromView(QPointF(0, self.line.value())).y()
+            if headroom < self.textItem.boundingRect().height():
+                self.setAnchor((self.anchor.x(), -0.05))
+
+
 class RuleItem(pg.InfiniteLine):
     def __init__(self, rule: Rule) -> None:
         upright = rule.axis == "x"
@@ -41,13 +52,14 @@ class RuleItem(pg.InfiniteLine):
             position, anchors = 0.12 if rule.handle else 0.05, [(-0.03, 0.5), (1.03, 0.5)]
         elif rule.handle and rule.handle.setting == "option":  # such lines lie close, so their grips are staggered
             self._grip -= STAGGER * (rule.handle.index % 5)
+            ground.setAlphaF(0.9)
             position, anchors = self._grip - 0.025, [(1, 0.5), (1, 0.5)]
         elif rule.colour == "muted":  # curves begin on the left, so a mere guide is named on the right
             position, anchors = 0.99, [(1, 1.05), (1, -0.05)]
         else:
             position, anchors = 0.01, [(0, 1.05), (0, 1.05)]
         colour = colours().muted if rule.colour == "muted" else plot_colour(rule.colour)
-        self.caption = pg.InfLineLabel(self, position=position, anchors=anchors, color=colour, fill=ground)
+        self.caption = _Caption(self, position=position, anchors=anchors, color=colour, fill=ground)
         self.caption.textItem.document().setDocumentMargin(1)
         self.caption.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
 

@@ -135,7 +135,7 @@ class Sheet(QWidget):
         rows: list[list[Card]] = []
         vacant = False
         for card in self.cards.values():
-            narrow = half >= em(29) and (isinstance(card, PlotView) or card.natural_width <= half)
+            narrow = half >= em(26) and (isinstance(card, PlotView) or card.natural_width <= half)
             if narrow and vacant:
                 rows[-1].append(card)
             else:

@@ -12,7 +12,7 @@ from gui.views.results import WAITING
 from gui.views.sheet import GAP, linked_plot
 from gui.views.table import TableView
 from gui.views.veil import Veil
-from gui.widgets import Text, column, em
+from gui.widgets import Text, boxed, column, em, scrolling
 from gui.workspace import NO_UNIT, Workspace
 
 
@@ -30,7 +30,9 @@ class UnitsView(QWidget):
         self.splitter.addWidget(self.table)
         self.splitter.addWidget(self.plot)
         self.splitter.setStretchFactor(1, 1)
-        column(self.notes, self.splitter, on=self, spacing=GAP, margin=GAP).setStretchFactor(self.splitter, 1)
+        page = column(self.notes, self.splitter, spacing=GAP, margin=GAP)
+        page.setStretchFactor(self.splitter, 1)
+        column(scrolling(boxed(page)), on=self)
         self.veil, self._plot_veil = Veil(self), Veil(self.plot)
         self._runner = JobRunner(self)
         self._asked: tuple[Result, int] | None = None
@@ -70,7 +72,7 @@ class UnitsView(QWidget):
     def _share_width(self) -> None:
         """The table gets what its columns need, until the user moves the divider."""
         if not self._divided:
-            room = self.width() - 3 * GAP
+            room = self.width() - 3 * GAP - em(1)
             wanted = min(max(self.table.natural_width + em(2), room // 2), room - self.plot.minimumWidth())
             self.splitter.setSizes([wanted, room - wanted])
 

@@ -186,7 +186,6 @@ def main():
     figures = ["B10 lower", "B10 upper", "R lower", "±", "width"]
     print_table(["model", "units", "stress", "studies", *figures, "delta"], rows)
     if ways:
-        print()
         print_table(["after the automatic choice", *figures], ways)
 
 

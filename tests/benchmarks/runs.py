@@ -2,6 +2,7 @@
 
 import json
 from concurrent.futures import ProcessPoolExecutor
+from itertools import chain
 from pathlib import Path
 
 FOLDER = Path(__file__).parent / "runs"
@@ -28,5 +29,6 @@ def extend(name, count, one_study, jobs):
 
 
 def print_table(headers, rows):
-    for row in (headers, ["---"] * len(headers), *rows):
+    print()
+    for row in chain([headers, ["---"] * len(headers)], rows):
         print("| " + " | ".join(map(str, row)) + " |", flush=True)

@@ -1,0 +1,186 @@
+"""How long the numerical work takes, beside its targets and beside SurPyval 0.30.
+
+    python -m tests.benchmarks.speed [lab] [large] [--peer PYTHON]
+
+PYTHON is an interpreter that has SurPyval, by default this one. Peak memory is measured on Linux and macOS only.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from core.analysis import analyze, answers, fit
+from core.analysis.units import units_of
+from core.importing import import_study
+from core.inference.refits import refit
+from core.planning import plan
+from core.settings import Failure, PlanRequest
+from tests.benchmarks.runs import print_table
+from tests.truths import HEAT, TRUTHS, Truth
+
+ROOT = Path(__file__).parents[2]
+PUBLIC = ROOT.parent / "shared" / "data" / "public"
+PROCESSES = ("wiener", "gamma", "inverse-gaussian")
+_SIMPLE = {"time_exponent": "1", "unit_spread": "false"}
+PLAIN = {
+    "wiener": Truth(
+        "wiener", _SIMPLE | {"noise": "scaled", "measurement_error": "false"}, {"drift": 1.1e-4, "sigma": 2e-3}
+    ),
+    "gamma": Truth("gamma", _SIMPLE, {"drift": 1.1e-4, "shape": 3e-2}),
+}
+
+
+def seconds(work, repeats=3):
+    """The least of a few runs, which is the one that other programs disturbed least."""
+    found = []
+    for _ in range(repeats):
+        begin = time.perf_counter()
+        work()
+        found.append(time.perf_counter() - begin)
+    return min(found)
+
+
+def shown(value):
+    return f"{1000 * value:.3g} ms" if value < 1 else f"{value:.3g} s"
+
+
+def automatic(truth, **changes):
+    return truth.settings(models={}, options={}, **changes)
+
+
+def at_lab_size():
+    for name, truth in TRUTHS.items():
+        study, settings = truth.study(0), truth.settings()
+        kept = fit(study, settings)
+        moved = replace(settings, failures={"": Failure("change", 9.0)})
+        slow = name in ("joint", "path", "saturating path")
+        yield [
+            name,
+            shown(seconds(lambda: fit(study, settings))),
+            shown(seconds(lambda: list(answers(study, moved, kept, draft=True)), 9)),
+            shown(seconds(lambda: analyze(study, settings), 1 if slow else 3)),
+        ]
+
+
+def other_work():
+    for name in PROCESSES:
+        truth = TRUTHS[name]
+        study, settings, budget = truth.study(0), truth.settings(), PlanRequest(24, 2000.0, 10, {HEAT: (50.0, 100.0)})
+        fitted = fit(study, settings).modes[0].choice.winner
+        yield f"1,000 resamples, {name}", shown(seconds(lambda: refit(fitted, 0, 1000))), "1 s"
+        yield f"a plan, {name}", shown(seconds(lambda: plan(study, settings, budget))), "2 s"
+        many = analyze(truth.study(0, units=10_002), settings)
+        forecasts = seconds(lambda: units_of(many.study, settings, many.modes, True))
+        yield f"forecasts for 10,000 units, {name}", shown(forecasts), "2 s"
+    worst = max(seconds(lambda t=TRUTHS[name]: analyze(t.study(0), automatic(t)), 1) for name in TRUTHS)
+    yield "calibrated bounds after `auto`, the slowest of the truths", shown(worst), "60 s"
+    if PUBLIC.exists():
+        connectors, device = (
+            import_study([PUBLIC / f"{name}.csv"]).study for name in ("connector_stress_relaxation", "device_b")
+        )
+        asked = automatic(TRUTHS["path"], failures={"": Failure("change", 30.0)}, bounds="approximate")
+        yield (
+            "`auto` on the connectors, first answer",
+            shown(seconds(lambda: next(answers(connectors, asked)))),
+            "0.5 s",
+        )
+        yield "the same, the whole ranking", shown(seconds(lambda: analyze(connectors, asked))), "5 s"
+        asked = TRUTHS["saturating path"].settings(
+            failures={"": Failure("change", 0.5)}, use={HEAT: 80}, bounds="approximate"
+        )
+        yield "the saturating path on Device B", shown(seconds(lambda: analyze(device, asked))), "2 s"
+
+
+def write_csv(study, path):
+    columns = {"unit": study.unit, "time": study.time, "value": study.value.round(9), HEAT: study.stresses[0].values}
+    pd.DataFrame(columns).to_csv(path, index=False)
+    return path
+
+
+def in_a_process(*command):
+    """Its JSON, its seconds, and its peak memory in MB."""
+    begin = time.perf_counter()
+    with subprocess.Popen([str(each) for each in command], stdout=subprocess.PIPE, cwd=ROOT) as process:
+        output = process.stdout.read()
+        peak = os.wait4(process.pid, 0)[2].ru_maxrss if hasattr(os, "wait4") else float("nan")
+    return json.loads(output), time.perf_counter() - begin, peak / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def beside_the_peer(python, folder):
+    def row(work, ours, theirs, target, b10, their_b10):
+        return work, shown(ours), shown(theirs), f"{theirs / ours:.0f}", target, f"{abs(b10 / their_b10 - 1):.0e}"
+
+    for name, truth in PLAIN.items():
+        settings, peer = truth.settings(), [python, Path(__file__).with_name("peer.py"), name]
+        lab = truth.study(0)
+        theirs = in_a_process(*peer, write_csv(lab, folder / "lab.csv"), 20)[0]
+        mode = fit(lab, settings).modes[0]
+        ours = seconds(lambda: refit(mode.choice.winner, 0, 1000)) / 1000
+        yield row(
+            f"one resample at lab size, {name}",
+            ours,
+            theirs["resample"],
+            50,
+            mode.b10(mode.choice.winner),
+            theirs["b10"],
+        )
+
+        large = truth.study(0, units=9999, readings=100)
+        path = write_csv(large, folder / "large.csv")
+        theirs, their_whole, their_peak = in_a_process(*peer, path, 0)
+        flags = [word for pair in truth.options.items() for word in ("--set", "=".join(pair))]
+        found, whole, peak = in_a_process(
+            sys.executable, "main.py", "analyze", path, "--change", 10, "--use", f"{HEAT}=40", "--model", name, *flags, "--json"
+        )  # fmt: skip
+        b10, alone = found["life"]["b10"]["estimate"], seconds(lambda: fit(large, settings))
+        yield row(
+            f"a million readings, the fit alone, {name}",
+            alone,
+            theirs["fit"],
+            50 if name == "wiener" else 25,
+            b10,
+            theirs["b10"],
+        )
+        work = f"the same from file to B10 ({peak:.0f} MB against {their_peak:.0f} MB)"
+        yield row(work, whole, their_whole, "10; 4 s; 1 GB" if name == "wiener" else "", b10, theirs["b10"])
+
+
+def growth():
+    for name, truth in PLAIN.items():
+        row = [name]
+        for units in (999, 9999, 99_999):
+            study, settings = truth.study(0, units=units, readings=100), truth.settings()
+            took = seconds(lambda: analyze(study, settings), 2)
+            tracemalloc.start()
+            analyze(study, settings)
+            row.append(f"{shown(took)}, {tracemalloc.get_traced_memory()[1] / 1e6:,.0f} MB")
+            tracemalloc.stop()
+        yield row
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("parts", nargs="*", default=["lab", "large"])
+    parser.add_argument("--peer", default=sys.executable)
+    flags = parser.parse_args()
+    if "lab" in flags.parts:
+        print_table(["at lab size", "one fit", "a new threshold", "calibrated answer"], at_lab_size())
+        print_table(["work", "time", "target"], other_work())
+    if "large" in flags.parts:
+        with tempfile.TemporaryDirectory() as folder:
+            rows = beside_the_peer(flags.peer, Path(folder))
+            print_table(["work", "Wearline", "SurPyval", "times as fast", "target", "B10 differs by"], rows)
+        print_table(["a whole analysis", "100,000 readings", "1 million", "10 million"], growth())
+
+
+if __name__ == "__main__":
+    main()

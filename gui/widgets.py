@@ -93,6 +93,8 @@ class Text(QLabel):
 class Line(Text):
     """One line, cut short with an ellipsis where it has no room; the tooltip then has it whole."""
 
+    cut = Qt.TextElideMode.ElideRight
+
     def minimumSizeHint(self) -> QSize:
         return QSize(min(em(2), self.sizeHint().width()), self.fontMetrics().height())
 
@@ -100,7 +102,7 @@ class Line(Text):
         return QSize(self.fontMetrics().horizontalAdvance(self.text()) + 2, self.fontMetrics().height())
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
+        text = self.fontMetrics().elidedText(self.text(), self.cut, self.width())
         with QPainter(self) as painter:
             painter.setPen(self.palette().color(self.foregroundRole()))
             painter.drawText(self.rect(), self.alignment() | Qt.TextFlag.TextSingleLine, text)
@@ -110,6 +112,12 @@ class Line(Text):
             QToolTip.showText(event.globalPos(), tip(self.text()), self)
             return True
         return super().event(event)
+
+
+class Name(Line):
+    """Cut in the middle, since long names tend to differ at their ends."""
+
+    cut = Qt.TextElideMode.ElideMiddle
 
 
 class Button(QPushButton):

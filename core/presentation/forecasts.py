@@ -11,6 +11,7 @@ from core.digits import counted, plain
 from core.models.base import Model
 from core.plots import Axis, Band, Figure, Layer, Line, Paths, Points, Rule, Table
 from core.presentation import drawing, words
+from core.presentation.characters import shortened
 from core.presentation.drawing import Shades
 from core.presentation.numbers import NOTHING, known, number, show
 from core.presentation.paths import rows_of, shows_readings, y_axis_label
@@ -20,6 +21,7 @@ from core.sample import Sample
 from core.study import Study
 
 _STATES = ("running", "failed", "held out", "destroyed", "left out")
+_MOST_IN_CAUSE = 28  # characters
 
 
 def units_section(result: Result) -> Section:
@@ -47,7 +49,8 @@ def _table(result: Result, units: Units) -> Table:
         columns.append((header, True, lambda unit: plain(values[unit]) if np.isfinite(values[unit]) else NOTHING))
 
     def state(unit: int) -> str:
-        return f"{units.status[unit]}: {units.causes[unit]}" if units.causes[unit] else units.status[unit]
+        cause = shortened(units.causes[unit], _MOST_IN_CAUSE)
+        return f"{units.status[unit]}: {cause}" if cause else units.status[unit]
 
     def add_remaining(header: str, part: int) -> None:
         def cell(unit: int) -> str:

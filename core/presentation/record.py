@@ -108,6 +108,7 @@ def level_table(result: Result, mode: ModeResult) -> Table:
     unread = len(sample.hard_failures.extra_names) if sample.hard_failures else 0
     caption = words.sentences(
         "A unit counts at each level that it passed through, and its failure at the last." if design.stepped else "",
+        f"The readings are those of {mode.name}." if mode.name and len(result.modes) > 1 else "",
         f"Not counted here: {counted(unread, 'unit')} with no reading after time 0." if unread else "",
     )
     rows = [tuple(cells.values()) for cells in found]

@@ -123,11 +123,13 @@ def _test(result: Result) -> Iterator[Block]:
 def _model(view: Section) -> list[Block]:
     """The model that was used comes before those that were not."""
     rankings = [table for table in view.tables if table.key.startswith((RANKING, UNFITTED))]
+    modes = list(dict.fromkeys(table.key.partition(":")[2] for table in view.tables))
+    formula_first = sorted(view.tables, key=lambda table: (modes.index(table.key.partition(":")[2]), table.key))
     own = [
         Formula(table.title, table.headers[0], [row[0] for row in table.rows], table.caption)
         if table.key.startswith("formula")
         else table
-        for table in view.tables
+        for table in formula_first
         if table not in rankings
     ]
     return [*view.notes, *own, *_rows(view.figures), *rankings]

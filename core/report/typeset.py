@@ -15,9 +15,9 @@ from core.errors import Caution
 from core.plots import Figure, Table
 from core.presentation import GLOSSARY
 from core.presentation.cautions import caution_title
+from core.presentation.characters import printable, shortened
 from core.progress import Progress
 from core.report import fonts
-from core.report.characters import printable, shortened
 from core.report.chart import chart_svg
 from core.report.columns import PADDING, fit_columns, indents
 from core.report.contents import Block, Facts, Formula, Report, Terms

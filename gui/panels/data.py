@@ -9,7 +9,7 @@ from gui.edits import with_entry
 from gui.fields import Choice, Item
 from gui.guesses import GUESSED_STRESSES, laws_for_guess
 from gui.panels.editor import Editor
-from gui.widgets import Button, Line, Text
+from gui.widgets import Button, Line, Name, Text
 
 MOST_GUESSED_STRESSES = 2
 
@@ -26,7 +26,7 @@ class DataEditor(Editor):
         assert study is not None
         names = ", ".join(source.name for source in study.sources)
         if study.simulated or names:
-            self.add("", Line("Simulated data" if study.simulated else names))
+            self.add("", Name("Simulated data" if study.simulated else names))
         self.add("", Text(form.summary if form else "Looking over the data…", "muted", wrap=True))
         if self.settings.exclusions:
             count = Line(role="muted")

@@ -8,7 +8,7 @@ from gui.edits import with_mode_entry
 from gui.fields import Choice, Item, NumberField
 from gui.panels.editor import Editor
 from gui.typed import number_text
-from gui.widgets import Button, Line
+from gui.widgets import Button, Line, Name
 
 KINDS = (
     Item("level", "Reaches", "A unit fails when its reading reaches this level."),
@@ -70,7 +70,7 @@ class FailureEditor(Editor):
         unit = Line(role="muted")
         trial = Button("", lambda: put(mode.suggestions[kind.value].value), "link", "About where the paths end")
         if not self.workspace.guessing:
-            self.add("", Line(mode.name or mode.quantity.name, "" if mode.name else "muted"))
+            self.add("", Name(mode.name or mode.quantity.name, "" if mode.name else "muted"))
         self.add("", kind, value, unit, field=_field("failures", mode), term="Threshold")
         self.add_link(trial)
         self.follow(follow)

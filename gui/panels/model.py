@@ -11,7 +11,7 @@ from gui import edits
 from gui.fields import Choice, Field, Item, ListField, NumberField
 from gui.panels.editor import Editor
 from gui.typed import number_text, numbers_text, parse_number
-from gui.widgets import Line, Text, em
+from gui.widgets import Name, Text, em
 
 AUTOMATIC = Item(AUTO, "Automatic", "Fit every model that applies, and answer with the one that the data support best.")
 SWITCH_WORDS = {"true": "Yes", "false": "No"}
@@ -76,7 +76,7 @@ class ModelEditor(Editor):
         choice = Choice(f"Model of {mode.name}" if mode.name else "Model", choose, items)
         choice.show_value(self._model(mode))
         if mode.name:
-            self.add("", Line(mode.name))
+            self.add("", Name(mode.name))
         self.add("", choice, field=f"models:{mode.name}")
         if not self.workspace.guessing:
             chosen = Text(role="muted", wrap=True)

@@ -81,7 +81,7 @@ class Legend(QWidget):
                 self._paint_swatch(painter, entry, place.left(), place.center().y() + 1)
                 painter.setPen(colours().muted)
                 room = place.adjusted(SWATCH, 0, 0, 0)
-                text = self.fontMetrics().elidedText(entry.label, Qt.TextElideMode.ElideRight, room.width())
+                text = self.fontMetrics().elidedText(entry.label, Qt.TextElideMode.ElideMiddle, room.width())
                 painter.drawText(room, Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine, text)
 
     @staticmethod

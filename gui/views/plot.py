@@ -19,7 +19,7 @@ from gui.theme import colours
 from gui.typed import number_text
 from gui.views.canvas import Canvas
 from gui.views.legend import Legend
-from gui.widgets import Button, Line, Text, column, em, icon_button, row
+from gui.widgets import Button, Name, Text, column, em, icon_button, row
 
 PICTURE_SCALE = 2
 
@@ -33,7 +33,7 @@ class PlotView(QFrame):
         self.figure: Figure | None = None
         self._settled = False  # the figure was shown in full, not as during a drag
         self.stale = False  # a picture of it must not leave the window
-        self.title = Line(role="heading")
+        self.title = Name(role="heading")
         self.legend = Legend()
         self.canvas = Canvas()
         self.canvas.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)

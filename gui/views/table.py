@@ -13,7 +13,7 @@ from gui.jobs import JobRunner
 from gui.progress import ProgressStrip
 from gui.views.clipboard import spreadsheet_text
 from gui.views.table_model import TableModel, on_two_lines
-from gui.widgets import Button, Line, Text, column, em, row
+from gui.widgets import Button, Name, Text, column, em, row
 
 MOST_WRAPPED_ROWS = 200  # longer tables have rows of one height, and columns fitted to a sample
 SAMPLED_ROWS = 25
@@ -124,7 +124,7 @@ class TableView(QFrame):
         self.table: Table | None = None
         self.cells = TableModel(self, action, dim_marked)
         self.grid = Grid(self.cells, fills, rows_in_sight)
-        self.title = Line(role="heading")
+        self.title = Name(role="heading")
         self.caption = Text(role="muted", wrap=True)
         self.copy_button = Button("Copy", self.copy_all, "link", "Copy the whole table, to paste into a spreadsheet")
         self._runner = JobRunner(self)

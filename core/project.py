@@ -49,6 +49,7 @@ class Project:
     plan: PlanRequest | None = None
     files: tuple[Path, ...] = ()  # where the data came from, for reloading
     events: Path | None = None
+    import_notes: tuple[str, ...] = ()  # how the files were read, in words
 
 
 def save_project(project: Project, path: Path, progress: Progress = silent) -> None:

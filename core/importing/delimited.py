@@ -25,8 +25,8 @@ _QUOTED_ROWS = re.compile(r'(?:"(?=[^\n]*[,;\t])(?:[^"\n]|"")*+"\n){3}(?=")')
 def read_delimited(text: str, file: str, recipe: Recipe, progress: Progress) -> Sheet:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if text.count("\n") > 2 * limits.MAX_READINGS:
-        raise limits.too_large(file, f"{2 * limits.MAX_READINGS:,} rows")
+    if text.count("\n") > limits.MAX_ROWS:
+        raise limits.too_large(file, f"{limits.MAX_ROWS:,} rows")
     if _QUOTED_ROWS.match(text):
         text = re.sub(r'^"(.*)"$', lambda row: row[1].replace('""', '"'), text, flags=re.M)
     names = {mark: name for name, mark in DELIMITERS.items()}

@@ -3,6 +3,7 @@
 from core.errors import InputError
 
 MAX_READINGS = 10_000_000
+MAX_ROWS = 10_100_000  # of a text file: counted at once, where readings are counted only after the work
 MAX_CELLS = 100_000_000  # of one sheet, empty ones inside the table included
 MAX_COLUMNS = 100_000
 MAX_FILE_BYTES = 2**30

@@ -18,7 +18,7 @@ from core.importing.measures import AGES, dimension_of
 from core.importing.recipe import SINGLE_ROLES, NoTable, Recipe, key_of, refusal
 from core.importing.spare import COUNT_WORDS, assign_spare
 from core.importing.status import is_status_column, names_outcomes
-from core.importing.vocabulary import STRESSES, folded, stem_of
+from core.importing.vocabulary import STRESSES, folded, stem_of, term_of
 
 _SURELY_STRESSES = ("temperature", "humidity")
 _RUNNING_TOTAL = re.compile(r"cumul|total|elapsed|gesamt|acumul|累计|累積|累計")
@@ -312,8 +312,9 @@ def _readings(table: Table, family: set[Column], recipe: Recipe) -> None:
 
 def _reading_columns(table: Table, family: set[Column], unit: Column | None, recipe: Recipe) -> list[Column]:
     free = [column for column in _free(table) if not column.is_dated and not _is_start_value(column, unit)]
+    free = [column for column in free if not _is_function_of_time(column)]
     if unit is None and len(family) > 1:
-        free = [column for column in free if column in family or not _follows_the_time(column)]
+        free = [column for column in free if column in family or not column.numbers_the_rows]
     named = {column for column in free if column.meaning == "value" and (column.has_numbers or column.term.exact)}
     if named and (unit is not None or not family - named):
         return [
@@ -349,9 +350,9 @@ def _reading_columns(table: Table, family: set[Column], unit: Column | None, rec
     return sorted(spare, key=lambda column: (column.meaning in _SURELY_STRESSES, not column.drifts(unit)))[:1]
 
 
-def _follows_the_time(column: Column) -> bool:
-    """The number of the inspection, or a function of its time, is no unit."""
-    return column.numbers_the_rows or bool(re.match(r"(log|lg|ln|sqrt)(10)?\b|√", column.header.casefold()))
+def _is_function_of_time(column: Column) -> bool:
+    match = re.match(r"(?:log|lg|ln|sqrt|√)(?:10)?[ _(]*(\w+)", column.header, re.I)
+    return match is not None and term_of(match[1]).meaning == "time"
 
 
 def _is_start_value(column: Column, unit: Column | None) -> bool:

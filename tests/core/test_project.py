@@ -92,7 +92,9 @@ def test_everything_comes_back_without_the_source_file(project, tmp_path, table)
     settings = replace(
         project.settings, profile=(ProfileRow(0.5, {"Temp": 40}),), hold_out=HoldOut("Temp", "95"), fixed={"x": np.inf}
     )
-    project = replace(project, study=import_study([source]).study, settings=settings, files=(source,), events=None)
+    imported = import_study([source])
+    project = replace(project, study=imported.study, settings=settings, files=(source,), import_notes=imported.notes)
+    project = replace(project, events=None)
     save_project(project, tmp_path / "test.wearline")
     source.unlink()
     assert_same(load_project(tmp_path / "test.wearline"), project)

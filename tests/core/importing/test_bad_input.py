@@ -90,7 +90,8 @@ def test_a_file_that_ends_in_mid_row_is_pointed_out(lab):
 
 
 @pytest.mark.parametrize(
-    ("limit", "value"), [("MAX_READINGS", 5), ("MAX_FILE_BYTES", 20), ("MAX_CELLS", 10), ("MAX_COLUMNS", 2)]
+    ("limit", "value"),
+    [("MAX_READINGS", 5), ("MAX_ROWS", 5), ("MAX_FILE_BYTES", 20), ("MAX_CELLS", 10), ("MAX_COLUMNS", 2)],
 )
 def test_a_file_past_a_limit_is_refused(lab, monkeypatch, limit, value):
     monkeypatch.setattr(limits, limit, value)

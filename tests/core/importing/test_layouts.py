@@ -15,6 +15,7 @@ TWO_UNITS = {
     "names written once": "unit,time,value / A,0,1 / ,100,1.2 / ,200,1.5 / B,0,1.1 / ,100,1.4 / ,200,1.9",
     "a column a unit": "Hours,U1,U2 / 0,1,1.1 / 100,1.2,1.4 / 200,1.5,1.9",
     "a column that counts the inspections": "Step,Time,U1,U2 / 1,0,1,1.1 / 2,100,1.2,1.4 / 3,200,1.5,1.9",
+    "a function of time": "Time,sqrt(t),U1,U2 / 0,0,1,1.1 / 100,10,1.2,1.4 / 200,14.1,1.5,1.9",
     "before and after": "SN,Pre,Post 100h,Post 200h / 1,1,1.2,1.5 / 2,1.1,1.4,1.9",
     "serial numbers as headers": "Hours,20417,20533 / 0,1,1.1 / 100,1.2,1.4 / 200,1.5,1.9",
     "a row a unit": "Unit,0 h,100 h,200 h / A,1,1.2,1.5 / B,1.1,1.4,1.9",

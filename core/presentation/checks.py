@@ -43,10 +43,9 @@ def checks(result: Result, reuse: Reuse) -> Section:
 def _own_checks(result: Result, mode: ModeResult, fitted: Fitted, reuse: Reuse) -> Section:
     residuals = reuse.part(("residuals", mode.name), (fitted,), lambda: _residuals(mode.name, fitted))
     rated = any(rate.own.estimate for rate in mode.level_rates)
-    levels: list[Figure | Table] = [_level_figure(mode), _level_table(result, mode)] if rated else []
-    return Section.of(
-        "checks", "Checks", [*levels, _crossing_figure(mode) if _has_failures(mode) else None, *residuals]
-    )
+    crossings = _crossing_figure(mode) if _has_failures(mode) else None
+    figure, table = (_level_figure(mode), _level_table(result, mode)) if rated else (None, None)
+    return Section.of("checks", "Checks", [crossings, figure, *residuals, table])
 
 
 def _has_failures(mode: ModeResult) -> bool:

@@ -44,7 +44,7 @@ class ModelsView(ResultView):
     def make_table(self, table: Table) -> TableView:
         if not table.key.startswith(RANKING):
             return TableView()
-        view = TableView(action="Adopt")
+        view = TableView(action="Adopt", rows_in_sight=8)
         view.acted.connect(partial(self._adopt, table.key))
         return view
 

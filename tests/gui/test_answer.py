@@ -77,7 +77,7 @@ def test_the_window_answers_during_a_long_job_and_the_old_answer_looks_old(user,
     assert banner.verdict.text() == "Out of date"
     assert overview.veil.isVisible() and not any(view.isEnabled() for view in banner.figures)
     assert not overview.cards["table:life"].copy_button.isEnabled()
-    user.press(Qt.Key.Key_7, Qt.KeyboardModifier.ControlModifier)
+    user.press(Qt.Key.Key_8, Qt.KeyboardModifier.ControlModifier)
     user.wait(lambda: user.bench.view.table.cells.rowCount() == 132)
     assert user.analyst.runner.busy
 

@@ -162,6 +162,15 @@ def test_one_drag_of_the_use_slider_is_one_step(user):
     assert user.document.history.count() == 1
 
 
+def test_a_level_is_held_out_and_groups_are_compared(user):
+    user.open(project())
+    user.click("More questions")
+    user.choose("Hold out", "Temperature = 100")
+    assert len(user.view("Checks").cards["table:validation:"].table.rows) == 10
+    user.choose("Compare", "Lot")
+    assert [row[0] for row in user.view("Questions").cards["table:comparison"].table.rows] == ["A", "B"]
+
+
 def test_the_later_questions_stay_out_of_sight_until_they_are_asked(user):
     user.open(project())
     assert not user.bench.offered("questions") and "Fleet" not in user.texts()

@@ -8,16 +8,17 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
 
+from core.errors import Caution
 from core.presentation import GLOSSARY
 from gui import commands, manual, theme, workbench
 from gui.mishaps import Mishaps, log_file
 from gui.window import Window
-from tests.gui.studies import QUICK, project
+from tests.gui.studies import QUICK, drifting, project
 from tests.gui.user import CONTROL
 
 
 def test_every_view_fits_a_small_screen(user):
-    user.open(project(fleet=100, compare="Lot"))
+    user.open(project(drifting(modes=("Wear", "Play")), fleet=100, compare="Lot"))
     for fold in ("Held parameters", "Bounds", "More questions", "Use varies"):
         user.click(fold)
     for name in workbench.VIEWS:
@@ -27,6 +28,31 @@ def test_every_view_fits_a_small_screen(user):
     area = user.bench.sidebar.area
     assert area.widget().minimumSizeHint().width() <= area.viewport().width()
     assert tuple(workbench.VIEWS) == commands.VIEW_NAMES
+
+
+def test_a_tab_that_appears_pushes_none_out_of_sight(user):
+    user.open(project())
+    user.document.edit("Ask", fleet=100)
+    user.settle()
+    tabs = user.bench.tabs
+    assert tabs.rect().contains(tabs.tabRect(tabs.count() - 1))
+
+
+def test_a_low_window_names_every_kind_of_caution_on_one_line_and_cuts_no_figure(user):
+    user.open(project())
+    user.view("Units")
+    user.window.resize(960, 500)
+    user.settle()
+    banner = user.bench.banner
+    banner.cautions.show_cautions((Caution("extrapolation", "Far."), Caution("few-failures", "Few.")))
+    assert user.texts(banner.cautions)[1:] == ["Far beyond the test.", "Few failures."]
+    assert banner.height() >= banner.sizeHint().height() and user.window.height() == 500
+
+
+def test_new_data_put_the_keyboard_where_the_answer_waits(user):
+    user.open(project(failures={}))
+    user.wait(lambda: QApplication.focusWidget() is user.named("Threshold"))
+    assert user.messages()[0].property("role") == "prompt"
 
 
 def test_tab_goes_through_the_editors_in_reading_order_and_comes_round(user):
@@ -50,7 +76,7 @@ def test_the_focus_stays_on_an_editor_that_is_built_anew(user):
 
 
 def test_terms_explain_themselves(user):
-    user.open(project())
+    user.open(project(options={"": {"measurement_error": "false", "time_exponent": "1"}}))
     assert "10% of units" in user.bench.banner.figures[1].toolTip()
     assert "warranty" in user.named("Mission").toolTip()
     ranking = user.view("Models").cards["table:ranking:"]

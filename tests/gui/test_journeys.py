@@ -33,6 +33,8 @@ def import_file(user, path):
 
 def state_the_question(user, threshold, use):
     user.choose("Model", "Wiener")
+    for option in ("Unit spread", "Gauge error"):
+        user.choose(option, "No")
     user.choose("Kind of failure", "Changes by")
     user.type("Threshold", threshold)
     user.type("Temperature in use", use)
@@ -64,18 +66,27 @@ def test_the_public_connectors_give_their_known_life(user):
     assert 80_000 < user.result.life["b10"].estimate < 160_000
 
 
-@pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.id)
-def test_each_example_goes_to_a_pdf(user, tmp_path, example):
-    user.click(example.title)
+@pytest.mark.parametrize(
+    ("method", "view", "own_plot"),
+    [
+        ("joint", "Causes", "Each cause's share over time"),
+        ("stress-lifetime", "Checks", "Held-out readings over the prediction"),
+        ("tightened-threshold", "Models", "Scale against threshold"),
+        ("physics-of-failure", "Models", "Monte Carlo failure curve"),
+    ],
+)
+def test_each_published_methods_example_goes_to_a_pdf(user, tmp_path, method, view, own_plot):
+    user.click(next(example.title for example in EXAMPLES if example.id == method))
     user.wait(lambda: user.bench and user.analyst.form)
     user.click("Bounds")
     user.choose("Method", "Approximate")
     assert user.result.life["b10"].lower and not user.messages()
-    for name in ("Models", "Checks", "Units"):
-        assert not user.view(name).veil.isVisible()
+    assert user.result.modes[0].model.id == method
+    assert not user.view(view).veil.isVisible() and own_plot in user.texts()
     user.export_pdf(tmp_path / "example.pdf")
     page = first_page(tmp_path / "example.pdf")
     assert user.bench.banner.figures[1].value.text() in page and "simulated" in page.lower()
+    assert any(own_plot in each.extract_text().replace("’", "'") for each in PdfReader(tmp_path / "example.pdf").pages)
 
 
 def test_a_pasted_table_is_imported(user):

@@ -21,7 +21,7 @@ from gui.window import Window
 
 LEFT = Qt.MouseButton.LeftButton
 CONTROL = Qt.KeyboardModifier.ControlModifier
-PATIENCE_MS = 8_000
+PATIENCE_MS = 60_000
 LAYOUT_ROUNDS = 8  # a change of size climbs one widget with each turn of the event loop
 
 

@@ -7,9 +7,11 @@ import numpy as np
 
 from core.analysis import analyze
 from core.plots import Band, Line, Rule
+from core.presentation import section
 from core.settings import Failure, Settings
 from core.study import Quantity, Source, Stress, Study
 
+NAMES = ("overview", "causes", "acceleration", "models", "checks", "units", "questions")
 HOSTILE = "=1+1 #emph[x] $a$ <b>"
 PLAIN = {"time_exponent": "1", "noise": "scaled", "unit_spread": "false", "measurement_error": "false"}
 SETTINGS = Settings(
@@ -60,6 +62,16 @@ def usual():
 @cache
 def no_trend():
     return result_of(simulated(drift=0.0))
+
+
+def assert_well_formed(result):
+    for name in NAMES:
+        view = section(result, name)
+        assert len({figure.key for figure in view.figures}) == len(view.figures)
+        assert all(figure.title and figure.x.label and figure.y.label for figure in view.figures)
+        for table in view.tables:
+            assert {len(row) for row in table.rows} == {len(table.headers)} == {len(table.numeric)}
+            assert not {"nan", "inf", "None"} & {cell for row in table.rows for cell in row}
 
 
 def as_number(text):

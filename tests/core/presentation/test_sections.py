@@ -9,8 +9,10 @@ from core.presentation import data_table, section, study_section, unit_figure
 from core.presentation.drawing import MOST_PATHS
 from core.settings import Exclusion, Failure, HoldOut, ProfileRow
 from tests.core.presentation.studies import (
+    NAMES,
     SETTINGS,
     as_number,
+    assert_well_formed,
     band_of,
     handle_rule,
     keyed,
@@ -21,8 +23,6 @@ from tests.core.presentation.studies import (
     usual,
 )
 
-NAMES = ("overview", "causes", "acceleration", "models", "checks", "units", "questions")
-
 
 def paths_of(figure):
     return [layer for layer in figure.layers if isinstance(layer, Paths)]
@@ -30,14 +30,7 @@ def paths_of(figure):
 
 @pytest.mark.parametrize("make", [usual, no_trend, lambda: result_of(simulated(modes=("gain", "leak")), bounds="none")])
 def test_every_section_is_well_formed(make):
-    result = make()
-    for name in NAMES:
-        view = section(result, name)
-        assert len({figure.key for figure in view.figures}) == len(view.figures)
-        assert all(figure.title and figure.x.label and figure.y.label for figure in view.figures)
-        for table in view.tables:
-            assert {len(row) for row in table.rows} == {len(table.headers)} == {len(table.numeric)}
-            assert not {"nan", "inf", "None"} & {cell for row in table.rows for cell in row}
+    assert_well_formed(make())
 
 
 def test_the_reliability_plot_agrees_with_the_table():
@@ -145,7 +138,7 @@ def test_the_profile_shows_which_condition_does_the_damage():
     profile = (ProfileRow(0.6, {"temperature_c": 25}), ProfileRow(0.1, {"temperature_c": 85}))
     result = result_of(use={}, profile=profile, fleet=1000, compare="lot")
     view = section(result, "questions")
-    assert view.notes[1].startswith("Time at 85 °C does the most damage")
+    assert view.notes[0].startswith("Time at 85 °C does the most damage")
     bar = line_of(keyed(view.figures, "profile"), "Share of damage")
     assert bar.x.max() == pytest.approx(100 * result.profile[1].damage_share)
     assert [row[:2] for row in keyed(view.tables, "profile").rows] == [

@@ -4,7 +4,7 @@ import json
 import sys
 import textwrap
 from argparse import Namespace
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -28,7 +28,8 @@ def run(flags: Namespace) -> None:
 
 
 def _analyze(flags: Namespace, progress: Progress) -> str:
-    project, notes = _project(flags, progress)
+    project = _project(flags, progress)
+    notes = project.import_notes
     result = analyze(project.study, project.settings, progress)
     if flags.save:
         save_project(project, flags.save, progress)
@@ -46,7 +47,7 @@ def _analyze(flags: Namespace, progress: Progress) -> str:
 
 
 def _plan(flags: Namespace, progress: Progress) -> str:
-    project = _project(flags, progress)[0] if flags.files else None
+    project = _project(flags, progress) if flags.files else None
     if project is None and flags.save:
         raise InputError("A project holds data, and this plan has none. Write it as a PDF or as JSON.", flag="--save")
     if project:
@@ -70,24 +71,23 @@ def _plan(flags: Namespace, progress: Progress) -> str:
     return _as_json(report.plan_json(planned)) if flags.json else report.plan_text(planned)
 
 
-def _project(flags: Namespace, progress: Progress) -> tuple[Project, tuple[str, ...]]:
-    """What the files hold, with the flags laid over it; and how they were read."""
+def _project(flags: Namespace, progress: Progress) -> Project:
+    """What the files hold, with the flags laid over it."""
     profile = (
         read_profile(flags.profile, Recipe(temperature_unit=flags.recipe_temperature_unit)) if flags.profile else ()
     )
-    notes: tuple[str, ...]
     if any(map(is_project, flags.files)):
-        project, notes = _saved_project(flags, progress), ()
+        project = _saved_project(flags, progress)
     else:
         imported = import_study(flags.files, recipe_from(flags, profile), flags.events, progress)
-        project = Project(imported.study, imported.recipe, files=imported.files, events=imported.events)
-        notes = imported.notes
-    project = replace(
+        project = Project(
+            imported.study, imported.recipe, files=imported.files, events=imported.events, import_notes=imported.notes
+        )
+    return replace(
         project,
         settings=settings_from(flags, project.settings, profile, project.study.unit_names),
         details=details_from(flags, project.details),
     )
-    return project, notes
 
 
 def _saved_project(flags: Namespace, progress: Progress) -> Project:
@@ -117,8 +117,16 @@ def _check_outputs(flags: Namespace) -> None:
         raise InputError(f"{sheet} exists, and may hold readings by now. Choose another folder.", flag="--csv")
 
 
-def _as_json(value: object) -> str:
-    return json.dumps(value, indent=1, allow_nan=False)
+def _as_json(keys: Mapping[str, object]) -> str:
+    """A line for each key, or for each item of a list. The encoder's own indenting is ten times as slow."""
+    encode = json.JSONEncoder(allow_nan=False).encode
+
+    def spread_out(value: object) -> str:
+        return (
+            "[\n  " + ",\n  ".join(map(encode, value)) + "\n ]" if value and isinstance(value, list) else encode(value)
+        )
+
+    return "{\n" + ",\n".join(f" {encode(key)}: {spread_out(value)}" for key, value in keys.items()) + "\n}"
 
 
 def _tell(cautions: Iterable[Caution]) -> None:

@@ -1,6 +1,6 @@
 """Tests of what a fitted model takes for granted: that units are alike, and that the stress law holds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import fdtrc, ndtri
@@ -18,9 +18,10 @@ _MOST_LEVELS = 12
 
 def excess_spread(fitted: Fitted) -> float | None:
     """How many times wider the units end apart than the model allows, if chance cannot explain it."""
-    design = fitted.sample.design
     if fitted.model.lets_units_differ:
         return None
+    fitted = replace(fitted, sample=part_of(fitted.sample))
+    design = fitted.sample.design
     with np.errstate(all="ignore"):
         below, residuals = fitted.model.reading_cdf(fitted.values, fitted.sample), fitted.residuals()
     if below is None or residuals is None:
@@ -36,6 +37,7 @@ def excess_spread(fitted: Fitted) -> float | None:
 
 def level_of_another_shape(fitted: Fitted) -> int | None:
     """The level whose residuals bend most, if they bend differently from level to level."""
+    fitted = replace(fitted, sample=part_of(fitted.sample))
     sample, design = fitted.sample, fitted.sample.design
     if sample.kind != "paths" or design.stepped or len(design.used_levels) < 2:
         return None

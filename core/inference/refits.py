@@ -52,11 +52,11 @@ def refit(fitted: Fitted, seed: int, count: int, progress: Progress = silent) ->
 def simulated_at(fitted: Fitted) -> Floats:
     """The estimate, with each spread widened by its standard error.
 
-    A spread that came out near zero by chance would otherwise give refits that err too little, just when the
+    A spread from few units tends to come out too small. Its refits would then err too little, just when the
     estimate is too hopeful.
     """
-    doubt = np.minimum(np.abs(np.diag(fitted.covariance)), 1)
-    return np.where(fitted.space.is_spread, np.copysign(np.sqrt(fitted.point**2 + doubt), fitted.point), fitted.point)
+    se = np.minimum(np.sqrt(np.abs(np.diag(fitted.covariance))), 1)
+    return fitted.point + np.copysign(se, fitted.point) * fitted.space.is_spread
 
 
 def resamples(fitted: Fitted, seed: int, count: int, progress: Progress) -> Iterator[Sample]:

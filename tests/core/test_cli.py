@@ -80,7 +80,7 @@ def test_outputs_combine_and_a_saved_project_gives_the_same_answer(answer, data,
         "units.csv",
     }
     data.unlink()
-    assert answer("analyze", project) == first | {"import_notes": []}
+    assert answer("analyze", project) == first
     assert (
         answer("analyze", project, "--change", 5, "--bounds", "none")["life"]["b10"]["estimate"]
         < first["life"]["b10"]["estimate"]

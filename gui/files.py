@@ -197,7 +197,8 @@ class Files(QObject):
     def _begin_with(self, imported: Imported) -> None:
         from core.project import Project
 
-        project = Project(imported.study, imported.recipe, files=_absolute(imported.files), events=imported.events)
+        files, notes = _absolute(imported.files), imported.notes
+        project = Project(imported.study, imported.recipe, files=files, events=imported.events, import_notes=notes)
         title = imported.files[0].stem if imported.files else "Pasted data"
         self.when_safe(lambda: self._document.open(project, title, safe=False))
         if len(imported.files) == 1:
@@ -213,6 +214,7 @@ class Files(QObject):
             recipe=imported.recipe,
             files=_absolute(imported.files),
             events=imported.events,
+            import_notes=imported.notes,
             settings=carried_over(document.settings, study),
         )
         self.announced.emit(f"Reloaded: {len(study.time):,} rows, where there were {len(project.study.time):,}.")

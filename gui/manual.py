@@ -83,8 +83,10 @@ class Page(QTextBrowser):
             if isinstance(table, QTextTable):
                 look = table.format()
                 look.setCellPadding(5)
-                look.setBorder(1)
-                look.setBorderCollapse(True)
+                look.setBorder(0.5)
+                look.setBorderCollapse(False)  # collapsed, Qt draws only two sides of the frame
+                look.setCellSpacing(0)
+                look.setBorderStyle(look.BorderStyle.BorderStyle_Solid)
                 look.setBorderBrush(QColor(colours().outline))
                 look.setTopMargin(8)
                 look.setBottomMargin(8)

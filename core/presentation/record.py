@@ -38,7 +38,9 @@ def basis(result: Result) -> Facts:
 
 def _test_words(result: Result) -> str:
     study, sample, exclusions = result.study, result.modes[0].sample, result.settings.exclusions
-    levels = [sample.level_name(level) for level in tested_levels(result.modes[0])]
+    held = result.modes[0].held_out
+    tested = {*tested_levels(result.modes[0]), *(held.design.level[held.design.time > 0].tolist() if held else ())}
+    levels = [sample.level_name(level) for level in sorted(tested)]
     where = ""
     if study.stresses:
         many = len(levels) > _MOST_LEVELS_NAMED or (len(study.stresses) > 1 and len(levels) > 1)

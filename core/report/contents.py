@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import TypeAlias
 
 from core.analysis.results import Result
@@ -146,7 +147,11 @@ def _units(view: Section) -> list[Block]:
 
 
 def _blocks(view: Section) -> list[Block]:
-    return [*view.notes, *_rows(view.figures), *view.tables]
+    blocks: list[Block] = [*view.notes]
+    for _, parts in groupby(view.parts, type):
+        run = replace(view, parts=tuple(parts))
+        blocks += [*_rows(run.figures), *run.tables]
+    return blocks
 
 
 def _rows(figures: Iterable[Figure]) -> list[Block]:

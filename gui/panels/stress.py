@@ -20,6 +20,7 @@ from gui.workspace import Workspace
 
 LAW_TERMS = {"arrhenius": "Arrhenius", "eyring": "Eyring", "power": "Power law", "exponential": "Exponential law"}
 THERMAL_LAWS = ("arrhenius", "eyring")
+MOST_NAMED_LEVELS = 4
 MOST_EDITED_ROWS = 24  # a longer profile is a logged one, and is changed in its file
 
 
@@ -40,10 +41,7 @@ class StressEditor(Editor):
 
     def build(self) -> None:
         for stress in self.stresses:
-            tested = with_unit(listed([plain(level, 4) for level in stress.levels], 4), stress.quantity.unit)
-            tested = tested.replace(" °", "\N{NO-BREAK SPACE}°")
-            heading = stress.quantity.name + (f", tested at {tested}" if stress.levels else "")
-            self.add("", Text(heading, "muted", wrap=True))
+            self.add("", Text(_heading(stress), "muted", wrap=True))
             if not self.settings.profile:
                 self._add_use(stress)
             self._add_law(stress)
@@ -155,6 +153,16 @@ class StressEditor(Editor):
             )
 
         choose_files(self, "Read a use profile", f"Tables ({DATA_PATTERNS})", read)
+
+
+def _heading(stress: StressForm) -> str:
+    levels = [plain(level, 4) for level in stress.levels]
+    if not levels:
+        return stress.quantity.name
+    tested = f"at {listed(levels)}" if len(levels) <= MOST_NAMED_LEVELS else f"from {levels[0]} to {levels[-1]}"
+    return f"{stress.quantity.name}, tested {with_unit(tested, stress.quantity.unit)}".replace(
+        " °", "\N{NO-BREAK SPACE}°"
+    )
 
 
 def _time_off(rows: tuple[ProfileRow, ...]) -> str:

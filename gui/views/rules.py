@@ -58,7 +58,9 @@ class RuleItem(pg.InfiniteLine):
             position, anchors = 0.99, [(1, 1.05), (1, -0.05)]
         else:
             position, anchors = 0.01, [(0, 1.05), (0, 1.05)]
-        colour = colours().muted if rule.colour == "muted" else plot_colour(rule.colour)
+        colour = (
+            (colours().text if rule.handle else colours().muted) if rule.colour == "muted" else plot_colour(rule.colour)
+        )
         self.caption = _Caption(self, position=position, anchors=anchors, color=colour, fill=ground)
         self.caption.textItem.document().setDocumentMargin(1)
         self.caption.setAcceptedMouseButtons(Qt.MouseButton.NoButton)

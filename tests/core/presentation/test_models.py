@@ -11,6 +11,7 @@ from core.examples import EXAMPLES
 from core.plots import Points
 from core.presentation import headline, section, unit_figure
 from core.presentation.ranking import ranked
+from core.presentation.record import basis
 from tests.core.presentation.studies import as_number, assert_well_formed, keyed, line_of, result_of
 
 # The first is ranked among all models, which takes seconds, and its winner is among the three modes' models too.
@@ -55,6 +56,10 @@ def test_hard_failures_are_marked_and_the_curves_are_drawn_with_and_without_them
     assert (line_of(reliability, "All causes").y <= line_of(reliability, "Degradation alone").y + 1e-3).all()
     assert [layer.label for layer in density.layers] == ["Without hard failures", "All causes"]
     assert "independent" not in keyed(section(result, "causes").tables, "causes").caption
+
+
+def test_the_test_is_described_with_the_level_that_was_held_out():
+    assert dict(basis(example("stress-lifetime")))["Test"].startswith("32 units at 24 kV, 28 kV, 32 kV and 36 kV")
 
 
 def test_a_forecast_that_ignores_the_units_own_readings_says_so():

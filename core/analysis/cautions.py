@@ -36,7 +36,7 @@ def cautions_for(mode: ModeFit, result: ModeResult, departures: Departures | Non
             *_disagreement(mode, result),
             *_both_directions(mode),
             *winner.model.cautions(winner.values, winner.sample, frozenset(winner.space.held)),
-            *_weak(mode, result),
+            *_weak(mode),
             *_never_fail(mode),
             *_extrapolation(mode, result, settings),
         ]
@@ -208,21 +208,28 @@ def _disagreement(mode: ModeFit, result: ModeResult) -> Iterator[Caution]:
         )
 
 
-def _weak(mode: ModeFit, result: ModeResult) -> Iterator[Caution]:
+def _weak(mode: ModeFit) -> Iterator[Caution]:
     winner = mode.choice.winner
-    if winner.sample.kind == "paths" and winner.sample.design.unit_count < 3:
+    ageing, units = winner.model.ageing, winner.sample.design.unit_count
+    estimated = sum(name not in winner.space.held for name in ageing.names.values())
+    if winner.sample.kind == "paths" and units - estimated < 4:
         yield Caution(
             "weakly-identified",
-            f"With {counted(winner.sample.design.unit_count, 'unit')} the data cannot show how units differ, which "
-            "decides the early failures. Test at least six.",
+            f"With {counted(units, 'unit')} the data cannot show how units differ, which decides the early failures, "
+            "so the bounds may be far too narrow. Test at least six.",
         )
-    se = np.sqrt(np.abs(np.diag(winner.covariance)))
-    coefficients = set(winner.model.ageing.names.values())
+    # A coefficient's error matters by how far it is carried to use.
+    reach = dict(zip(ageing.names.values(), np.abs(ageing.offsets(mode.use.stress)).max(0), strict=True))
     loose = [
         parameter.name
-        for parameter, error, value in zip(winner.space.free, se, winner.point, strict=True)
-        if parameter.link in ("log", "linear")
-        and (error > abs(value) / 2 and error > 0.15 if parameter.name in coefficients else error > 2)
+        for parameter, error, value in zip(
+            winner.space.free, np.sqrt(np.abs(np.diag(winner.covariance))), winner.point, strict=True
+        )
+        if (
+            error > abs(value) / 3 and error * max(reach[parameter.name] * parameter.size, 1) > 0.5
+            if parameter.name in reach
+            else error > 2 and parameter.link in ("log", "linear")
+        )
     ]
     if loose:
         yield Caution(

@@ -136,13 +136,17 @@ def plan_json(plan_result: PlanResult) -> Json:
 
 def _strict(value: Any) -> Any:
     """Plain Python types only, and null for each number that does not exist."""
+    if value is None or type(value) in (str, int):  # most values, and far quicker to tell than a Mapping
+        return value
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
     if isinstance(value, np.generic | np.ndarray):
-        value = value.tolist()
+        return _strict(value.tolist())
     if isinstance(value, Mapping):
         return {str(key): _strict(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_strict(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    return value
 
 
 def _interval(value: Interval) -> Json:

@@ -220,3 +220,11 @@ def test_smooth_saturating_paths_do_not_pass_for_a_process_in_silence():
 def test_a_model_by_which_many_units_never_fail_says_so():
     result = analyze(TRUTHS["saturating path"].study(0), asked(16, "path", {"shape": "saturating"}, use={HEAT: USE}))
     assert "never reach failure" in text_of(result, "weakly-identified")
+
+
+def test_one_unit_a_level_and_levels_close_together_are_weak_evidence():
+    truth = TRUTHS["wiener"]
+    lone = analyze(truth.study(0, units=3), asked(use={HEAT: USE}))
+    assert "cannot show how units differ" in text_of(lone, "weakly-identified")
+    close = analyze(truth.study(0, levels=(79.0, 80.0, 81.0)), truth.settings(bounds="none"))
+    assert "activation_energy" in text_of(close, "weakly-identified")

@@ -43,7 +43,7 @@ class ModelsView(ResultView):
 
     def make_table(self, table: Table) -> TableView:
         if not table.key.startswith(RANKING):
-            return TableView()
+            return super().make_table(table)
         view = TableView(action="Adopt", rows_in_sight=8)
         view.acted.connect(partial(self._adopt, table.key))
         return view

@@ -17,6 +17,7 @@ from gui.workspace import Workspace
 
 Card: TypeAlias = PlotView | TableView
 GAP = 8
+MOST_ROWS_IN_SIGHT = 30  # a longer table scrolls within its card
 NEW_CARDS_A_TURN = 2  # of the event loop: making a long page at once would freeze the window
 PEEP_EM = 3.6  # this much of a card shows only its title
 
@@ -61,7 +62,7 @@ class Sheet(QWidget):
         return not self._next_turn.isActive()
 
     def make_table(self, table: Table) -> TableView:
-        return TableView()
+        return TableView(rows_in_sight=MOST_ROWS_IN_SIGHT)
 
     def actionable_rows(self, table: Table) -> Iterable[int]:
         return ()

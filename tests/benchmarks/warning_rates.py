@@ -81,7 +81,7 @@ FAULTS = [
     ("contradicts-failures", "a 20% spread is ignored, and a quarter fail", early_failures),
     ("both-directions", "two units of twelve drift the other way", two_turn_back),
     ("few-failures", "a life test stops at the fourth failure", short_life_test),
-    ("weakly-identified", "the levels are only 2 °C apart", lambda seed: (WIENER.study(seed, levels=(78.0, 80.0, 82.0)), WIENER.settings())),
+    ("weakly-identified", "the levels are only 3 °C apart", lambda seed: (WIENER.study(seed, levels=(77.0, 80.0, 83.0)), WIENER.settings())),
     ("assumed-start", "no reading at time 0", no_start),
 ]  # fmt: skip
 

@@ -226,5 +226,5 @@ def test_one_unit_a_level_and_levels_close_together_are_weak_evidence():
     truth = TRUTHS["wiener"]
     lone = analyze(truth.study(0, units=3), asked(use={HEAT: USE}))
     assert "cannot show how units differ" in text_of(lone, "weakly-identified")
-    close = analyze(truth.study(0, levels=(79.0, 80.0, 81.0)), truth.settings(bounds="none"))
+    close = analyze(truth.study(0, levels=(77.0, 80.0, 83.0)), truth.settings(bounds="none"))
     assert "activation_energy" in text_of(close, "weakly-identified")

@@ -21,6 +21,7 @@ from core.progress import Progress
 from core.settings import Settings
 
 
+@np.errstate(all="ignore")  # a number that overflows is shown as one that does not exist
 def predict(fit: Fit, settings: Settings, progress: Progress, provisional: bool = False, draft: bool = False) -> Result:
     """`provisional` puts approximate bounds in place of calibrated ones; `draft` also leaves out all that can wait."""
     study, modelled = fit.study, fit.modelled

@@ -118,8 +118,8 @@ def fit_model(
     # A climb that failed higher up shows that the summit found is not the maximum.
     if not found.ok[best] or heights.max() > heights[best] + 0.5:
         raise InputError(
-            f"The fit of {model.description} did not converge: the data do not determine its parameters. "
-            "Choose a simpler model, or hold a parameter at a known value.",
+            f"The fit of {model.description} did not converge: the data do not determine its parameters, or have "
+            "no scatter at all. Choose a simpler model, or hold a parameter at a known value.",
             "models",
         )
     height = float(found.log_likelihood[best])

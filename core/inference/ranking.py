@@ -79,7 +79,7 @@ def attempts_by_family(
 ) -> Iterator[tuple[Attempt, ...]]:
     """All attempts so far, after each model. `earlier` are those of the same request at another threshold."""
     families = MODELS if request.model == AUTO else (model_named(request.model),)
-    _check_option_names(families, request.options)
+    _check_options(families, request.options)
     done: list[Attempt] = []
     for index, model in enumerate(families):
         if earlier and not model.depends_on_threshold:
@@ -89,9 +89,9 @@ def attempts_by_family(
         elif model.uses_hard_failures and not request.takes_hard_failures:
             error = InputError("The hard failures are counted with another characteristic.", "models", "--model")
             done.append(Attempt(model, {}, error=error))
+        elif isinstance(given := _parsed(model, request.options), InputError):
+            done.append(Attempt(model, {}, error=given))
         else:
-            typed = request.options
-            given = {item.name: item.parse(typed[item.name]) for item in model.options if item.name in typed}
             option_sets = model.option_sets(sample, target, given, len(families) > 1)
             part = sample if len(families) == len(option_sets) == 1 else part_of(sample)
             for step, options in enumerate(option_sets):
@@ -203,9 +203,21 @@ def _most_telling(attempts: tuple[Attempt, ...], sample: Sample) -> InputError:
     )
 
 
-def _check_option_names(families: tuple[type[Model], ...], options: Mapping[str, str]) -> None:
+def _parsed(model: type[Model], typed: Mapping[str, str]) -> Chosen | InputError:
+    try:
+        return {item.name: item.parse(typed[item.name]) for item in model.options if item.name in typed}
+    except InputError as error:
+        return error
+
+
+def _check_options(families: tuple[type[Model], ...], options: Mapping[str, str]) -> None:
+    """Some model must have each option, and take its value."""
     known = list(dict.fromkeys(option.name for model in families for option in model.options))
-    for name in options:
+    for name, text in options.items():
+        owners = [model for model in families if any(option.name == name for option in model.options)]
+        refusals = [found for model in owners if isinstance(found := _parsed(model, {name: text}), InputError)]
+        if owners and len(refusals) == len(owners):
+            raise refusals[0]
         if name not in known:
             owner = f"{families[0].title} has no" if len(families) == 1 else "No model has an"
             raise InputError(

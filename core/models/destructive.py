@@ -29,7 +29,9 @@ class _Scale:
 
 _SCALES = {
     "linear": _Scale("reading", lambda x: x, lambda x: x, np.zeros_like),
-    "log": _Scale("ln(reading)", lambda x: np.log(np.maximum(x, 0)), np.exp, lambda x: -np.log(x)),
+    "log": _Scale(
+        "ln(reading)", lambda x: np.log(np.maximum(x, 0)), lambda x: np.exp(np.clip(x, -300, 300)), lambda x: -np.log(x)
+    ),
     "sqrt": _Scale(
         "√reading",
         lambda x: np.where(x < 0, -np.inf, np.sqrt(np.abs(x))),

@@ -86,7 +86,7 @@ class Option:
         if self.kind == "switch":
             return label if value else ""
         if self.kind == "numbers":
-            return f"{label} {listed([plain(item) for item in value])}"
+            return f"{label} {listed([plain(item, 5) for item in value])}"
         if value in _PHRASES:
             return _PHRASES[value].format(label)
         return f"{value} {label}" if isinstance(value, str) else f"{label} {plain(value)}"

@@ -59,8 +59,14 @@ class PhysicsOfFailure(Model):
 
     @classmethod
     def obstacle(cls, sample: Sample) -> str | None:
-        if (reason := super().obstacle(sample)) or (sample.y > 0).all():
+        if reason := super().obstacle(sample):
             return reason
+        # With fewer, the first readings can be met exactly, and the likelihood has no maximum.
+        least = 3 + sum(not item.inert and item.coefficient is None for item in sample.covariates)
+        if sample.design.unit_count < least:
+            return f"It estimates how units differ, which takes at least {least} of them. Choose the wiener model."
+        if (sample.y > 0).all():
+            return None
         rows = np.flatnonzero(sample.y[0] <= 0)
         return (
             f"It takes the logarithm of each unit's change, and {len(rows):,} of the changes are not above zero (the "

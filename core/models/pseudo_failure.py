@@ -69,7 +69,7 @@ class PseudoFailure(LifeRegression):
 
     @classmethod
     def option_sets(cls, sample: Sample, target: Target, given: Chosen, among_all: bool) -> list[Chosen]:
-        """A shape that is left out, or meant for another model, is the usual one that follows the readings best."""
+        """A shape that is left out is the usual one that follows the readings best."""
         if "shape" not in given:
             given = {"shape": min(_USUAL_SHAPES, key=lambda name: _misfit(sample, target, SHAPES[name])), **given}
         return super().option_sets(sample, target, given, among_all)

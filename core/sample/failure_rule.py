@@ -40,11 +40,9 @@ def target_of(prepared: Prepared, settings: Settings) -> Target:
         starts = np.array([np.median(sample.readings[0, sample.design.time == sample.design.time.min()])])
     beyond = np.flatnonzero(target.distance_from(starts) <= 0)
     if len(beyond) and not (sample.start_unknown and len(beyond) < len(starts)):
-        who = (
-            "The units start"
-            if len(beyond) == len(starts)
-            else f"Unit {listed([sample.name_of(i) for i in beyond])} starts"
-        )
+        names = listed([sample.name_of(unit) for unit in beyond])
+        some = f"Unit {names} starts" if len(beyond) == 1 else f"Units {names} start"
+        who = "The units start" if len(beyond) == len(starts) else some
         raise InputError(
             f"{who} at or beyond the threshold {plain(failure.value)}{of_mode}: the readings {way} from about "
             f"{plain(float(np.median(starts[beyond])), 4)}. "

@@ -228,3 +228,12 @@ def test_one_unit_a_level_and_levels_close_together_are_weak_evidence():
     assert "cannot show how units differ" in text_of(lone, "weakly-identified")
     close = analyze(truth.study(0, levels=(77.0, 80.0, 83.0)), truth.settings(bounds="none"))
     assert "activation_energy" in text_of(close, "weakly-identified")
+
+
+def test_under_auto_an_option_goes_to_the_models_that_take_its_value():
+    study = TRUTHS["saturating path"].study(0, stressed=False)
+    ranking = analyze(study, asked(options={"shape": "saturating"})).modes[0].ranking
+    assert [row.options for row in ranking if row.id == "path"] == [{"shape": "saturating"}]
+    assert "cannot be 'saturating'" in next(row.reason for row in ranking if row.id == "pseudo-failure")
+    with pytest.raises(InputError, match="cannot be 'wavy'"):
+        analyze(study, asked(options={"shape": "wavy"}))

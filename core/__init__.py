@@ -1,8 +1,8 @@
 """All that runs without a screen. These modules are internal: scripts use the command line."""
 
-VERSION = "1.0.0"
-
 import os
+
+VERSION = "1.0.0"
 
 # Threads would add sums up in an order that depends on the number of cores, and they slow our small matrices down.
 os.environ["OPENBLAS_NUM_THREADS"] = "1"

@@ -1,5 +1,6 @@
 """The command line. Its flags and outputs are a contract: add to them, and change none."""
 
+import os
 import sys
 from collections.abc import Sequence
 
@@ -23,6 +24,8 @@ def main(arguments: Sequence[str]) -> int:
     except MemoryError:
         print("wearline: There is not enough memory for these data. Leave out some readings.", file=sys.stderr)
         return 2
+    except BrokenPipeError:  # the reader has seen enough, as `head` does
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except KeyboardInterrupt:
         return 130
     return 0

@@ -24,7 +24,7 @@ def run(flags: Namespace) -> None:
     _check_outputs(flags)
     with _progress() as progress:
         text = (_analyze if flags.command == "analyze" else _plan)(flags, progress)
-    print(text)
+    print(text, flush=True)
 
 
 def _analyze(flags: Namespace, progress: Progress) -> str:

@@ -169,11 +169,11 @@ class TightenedThreshold(Model):
     def misses(self, sample: Sample, weight: Floats, space: Space) -> Misses:
         log_scales, sigma = self._cells(sample, weight)
         stress = np.tile(sample.levels[sample.design.used_levels], (len(self.levels.values), 1))
-        distance = np.repeat(self.levels.distances, log_scales.shape[2])
+        distance = np.repeat(self.levels.distances_in(sample), log_scales.shape[2], 1)
         scales, usual = np.exp(log_scales.reshape(len(weight), -1)), np.exp(np.nanmean(self.log_scales))
 
         def misses(p: Values, rows: Ints) -> Floats:
-            fitted, seen = self.scales(p, stress, distance), scales[rows]
+            fitted, seen = self.scales(p, stress, distance[rows]), scales[rows]
             gaps = (seen - fitted) / usual if self.relation == "linear" else np.log(seen / fitted)
             return np.hstack([np.where(np.isnan(seen), 0, gaps), np.log(sigma_of(p) / sigma[rows])])
 

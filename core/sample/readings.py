@@ -164,7 +164,8 @@ def first_crossings(sample: Sample, distance: Floats) -> Floats:
     """When each unit's y first reaches its `distance`, by straight lines between readings: (batch, units), or NaN."""
     design = sample.design
     rows = len(design.time)
-    row = np.minimum.reduceat(np.where(sample.y >= distance[design.unit], np.arange(rows), rows), design.first, axis=1)
+    beyond = sample.y >= distance[..., design.unit]
+    row = np.minimum.reduceat(np.where(beyond, np.arange(rows), rows), design.first, axis=1)
     crossed = row < rows
     row = np.where(crossed, row, design.last)
     opening = row == design.first

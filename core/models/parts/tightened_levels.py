@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Floats, Mask
-from core.digits import listed, plain, round_to
+from core.digits import listed, plain
 from core.errors import InputError
 from core.sample import Sample, Target
 from core.sample.readings import first_crossings
@@ -25,6 +25,7 @@ class Levels:
     values: tuple[float, ...]  # in the terms of the real threshold, the strictest first
     distances: Floats  # from the mean start
     target: Target
+    given: bool
 
     @classmethod
     def of(cls, given: tuple[float, ...] | None, sample: Sample, target: Target) -> "Levels":
@@ -45,15 +46,19 @@ class Levels:
                 f"Give values between {plain(start if target.is_level else 0, 4)} and {plain(target.value)}."
             )
         order = np.argsort(distances)
-        return cls(tuple(values[order].tolist()), distances[order], target)
+        return cls(tuple(values[order].tolist()), distances[order], target, bool(given))
 
     def head_starts(self, sample: Sample) -> Floats:
         """How much nearer to every threshold than the mean each unit begins."""
         return self.target.mean_distance - self.target.distances(sample)
 
+    def distances_in(self, sample: Sample) -> Floats:
+        """(batch, thresholds). Levels that were taken from the data are taken anew in each refit."""
+        return np.tile(self.distances, (len(sample.y), 1)) if self.given else _usual_distances(sample, self.target)
+
     def crossed(self, sample: Sample, keep_survivors: bool) -> Crossed:
-        own = self.distances[:, None] - self.head_starts(sample)
-        time = np.stack([first_crossings(sample, each) for each in own], 1)
+        own = self.distances_in(sample)[..., None] - self.head_starts(sample)
+        time = np.stack([first_crossings(sample, own[:, index]) for index in range(own.shape[1])], 1)
         failed = (time > 0) & (own > 0)
         last_look = sample.design.time[sample.design.last]
         return Crossed(np.where(failed, time, last_look), failed, failed | (keep_survivors & (own > 0)))
@@ -63,14 +68,17 @@ def refusal(message: str) -> InputError:
     return InputError(message, "options:thresholds", "--set thresholds")
 
 
-def _usual_values(sample: Sample, target: Target) -> tuple[float, ...]:
-    """Three in four units reach the loosest of them."""
-    reached = np.maximum.reduceat(sample.y[0], sample.design.first) + target.mean_distance - target.distances(sample)
-    top = min(float(np.quantile(reached, 0.25)), 0.9 * target.mean_distance)
-    if top <= 0:
+def _usual_distances(sample: Sample, target: Target) -> Floats:
+    """(batch, thresholds). Most units reach them all, at the mildest stress too unless that barely moves."""
+    reached = np.maximum.reduceat(sample.y, sample.design.first, 1) + target.mean_distance - target.distances(sample)
+    level, most = sample.design.unit_level, np.quantile(reached, 0.25, axis=1)
+    mildest = np.min([np.median(reached[:, level == each], 1) for each in np.unique(level)], 0)
+    top = np.minimum(0.75 * np.maximum(mildest, most / 2), np.minimum(most, 0.9 * target.mean_distance))
+    return top[:, None] * np.array([0.5, 0.75, 1.0])
+
+
+def _usual_values(sample: Sample, target: Target) -> Floats:
+    distances = _usual_distances(sample, target)[0]
+    if distances[0] <= 0:
         raise refusal("Too many units have not moved towards failure for any stricter threshold to give them a life.")
-    distances = [top * share for share in (0.5, 0.75, 0.98)]
-    if not target.is_level:
-        return tuple(round_to(each, 7) for each in distances)
-    digits = 7 + max(0, int(np.log10(abs(target.mean_start) / top + 1)))
-    return tuple(round_to(target.mean_start + target.sign * each, digits) for each in distances)
+    return target.mean_start + target.sign * distances if target.is_level else distances

@@ -1,7 +1,7 @@
 """The life in use: its quantiles, its reliability curve, and the part that each cause plays."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtri
@@ -141,52 +141,32 @@ def life_lines(mode: ModeFit, bounder: Bounder) -> tuple[LifeLine, ...]:
 
 def causes_of(modes: Sequence[ModeFit], whole: Life, time: Floats, horizon: float | None) -> tuple[Cause, ...]:
     """Shares come from each cause's hazard among the units still working."""
-    alone = [mode.choice.winner.life(mode.use, mode.target.coarse(_STARTS_FOR_DRAFT * 2)) for mode in modes]
-    if len(modes) == 1 and alone[0].hazards is None:
+    if len(modes) == 1 and whole.hazards is None:
         return ()
     fine = np.unique(np.r_[np.linspace(0, time[-1], 600), time, horizon or 0])
-    parts: list[tuple[str, str, Life, Life]] = []  # each cause as it would act alone, and as it does among the rest
-    for mode, life in zip(modes, alone, strict=True):
-        winner = mode.choice.winner
-        crossing = winner.model.crossing_life(winner.values, mode.use, fine_target(mode.target))
-        parts += [
-            (
-                name or mode.prepared.name or "degradation",
-                winner.model.id,
-                part if name else crossing.switched_on(mode.use.duty),
-                part,
+    causes, hazards = [], []
+    for mode in modes:
+        winner, target = mode.choice.winner, mode.target.coarse(_STARTS_FOR_DRAFT * 2)
+        life = winner.life(mode.use, target)
+        met = life.hazards(fine[None]) if life.hazards else {"": -np.log1p(-life.failed_by(fine))}
+        for name, alone in winner.model.lives_alone(winner.values, mode.use, target).items():
+            causes.append(
+                (name or mode.prepared.name or "degradation", winner.model.id, alone.switched_on(mode.use.duty))
             )
-            for name, part in _split(life).items()
-        ]
-    with np.errstate(all="ignore"):
-        hazards = np.array([np.minimum(-np.log1p(-part.failed_by(fine)[0]), 40) for *_, part in parts])
-        rises = np.maximum(np.diff(hazards, prepend=0), 0)
-        incidence = np.cumsum(np.nan_to_num(rises / rises.sum(0)) * np.diff(whole.failed_by(fine)[0], prepend=0), 1)
-        shares = incidence / incidence.sum(0)
-    at = np.searchsorted(fine, time)
+            hazards.append(np.minimum(np.nan_to_num(met[name][0], nan=0.0), 40))
+    rises = np.maximum(np.diff(hazards, prepend=0), 0)
+    incidence = np.cumsum(np.nan_to_num(rises / rises.sum(0)) * np.diff(whole.failed_by(fine)[0], prepend=0), 1)
     return tuple(
         Cause(
             name,
             model,
-            number(by_itself.quantiles([0.1])[0, 0]),
+            number(alone.quantiles([0.1])[0, 0]),
             None if horizon is None else number(share[np.searchsorted(fine, horizon)]),
-            1 - by_itself.failed_by(time)[0],
-            share[at],
+            1 - alone.failed_by(time)[0],
+            share[np.searchsorted(fine, time)],
         )
-        for (name, model, by_itself, _), share in zip(parts, shares, strict=True)
+        for (name, model, alone), share in zip(causes, incidence / incidence.sum(0), strict=True)
     )
-
-
-def _split(life: Life) -> dict[str, Life]:
-    """One life for each named cause, and under "" that of the threshold."""
-    hazards = life.hazards
-    if hazards is None:
-        return {"": life}
-
-    def part(name: str) -> Life:
-        return replace(life, cdf=lambda time: -np.expm1(-hazards(time)[name]), hazards=None)
-
-    return {name: part(name) for name in hazards(life.typical)}
 
 
 def fine_target(target: Target) -> Target:

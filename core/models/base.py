@@ -167,6 +167,10 @@ class Model(ABC):
         """As `life`, with the threshold as the only way to fail."""
         return self.life(p, condition, target)
 
+    def lives_alone(self, p: Values, condition: Condition, target: Target) -> dict[str, Life]:
+        """For each name in the life's `hazards`: the life if that were the only way to fail."""
+        return {"": self.crossing_life(p, condition, target)}
+
     @abstractmethod
     def simulate(self, p: Values, sample: Sample, rng: np.random.Generator, count: int) -> list[Sample]:
         """`count` new tests like this one, in as few batches as their designs allow."""
@@ -210,7 +214,11 @@ def climb(
     """Maximum likelihood. One test is fitted to full precision; a batch of refits needs less."""
 
     def in_coordinates(likelihood: Likelihood) -> Objective:
-        return lambda point: likelihood(space.values(point))
+        def objective(point: Floats) -> Floats:
+            progress("Fitting", None)  # with a million readings one step takes long, and Cancel must not wait for it
+            return likelihood(space.values(point))
+
+        return objective
 
     with np.errstate(all="ignore"):
         whole = in_coordinates(likelihood_of(sample))

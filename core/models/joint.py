@@ -1,5 +1,6 @@
 """Pan, Zhou and Zhao: units drift as a Wiener process, and break suddenly at a hazard that depends on the drift."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 from typing import ClassVar
@@ -23,6 +24,7 @@ from core.models.parts.time_at_risk import TimeAtRisk
 from core.models.wiener import Wiener
 from core.progress import Progress, silent
 from core.sample import Condition, Design, Sample, Target
+from core.settings import Failure
 
 _LINKS = {"exponential": "a·exp(b·y)", "power": "a·y^b", "none": "a"}
 
@@ -152,15 +154,24 @@ class Joint(Wiener):
         return super().life(p, condition, target)
 
     def life(self, p: Values, condition: Condition, target: Target) -> Life:
+        crossing = self.crossing_life(p, condition, target)
+        return JointLife(p, self.hazards, self._path_in_use(p, condition), crossing, target, self.exact).life()
+
+    def lives_alone(self, p: Values, condition: Condition, target: Target) -> dict[str, Life]:
+        crossing, path = self.crossing_life(p, condition, target), self._path_in_use(p, condition)
+        never, beyond = replace(crossing, cdf=np.zeros_like), replace(target, failure=Failure("change", 1e100))
+        hard = {each.name: JointLife(p, [each], path, never, beyond, self.exact).life() for each in self.hazards}
+        return {"": crossing, **hard}
+
+    def _path_in_use(self, p: Values, condition: Condition) -> Callable[[Floats], Diffusion]:
         log_af = self.log_af(p, condition)
 
         def path_at(time: Floats) -> Diffusion:
             exposure, clock = self.clocks_in_use(p, log_af, time)
-            return Diffusion(
-                p["drift"] * exposure, p["sigma"] ** 2 * clock + 1e-300, (p["unit_spread"] * exposure) ** 2
-            )
+            wander, spread = p["sigma"] ** 2 * clock + 1e-300, (p["unit_spread"] * exposure) ** 2
+            return Diffusion(p["drift"] * exposure, wander, spread)
 
-        return JointLife(p, self.hazards, path_at, self.crossing_life(p, condition, target), target, self.exact).life()
+        return path_at
 
     def simulate(self, p: Values, sample: Sample, rng: np.random.Generator, count: int) -> list[Sample]:
         schedule = Schedule.of(sample)

@@ -45,9 +45,13 @@ def codes(result):
     return {caution.code for caution in result.cautions}
 
 
-def life_of(model, options, values, change, duration=1000.0, **more):
-    """The life at known values, with no stress. The first inspection is at a tenth of `duration`."""
-    basis = guessed_basis(asked(change, model, options, fixed=values, **more), PlanRequest(12, duration, 10))
+def basis_of(model, options, values, change, duration=1000.0, **more):
+    """A model at known values, with no stress. The first inspection is at a tenth of `duration`."""
+    return guessed_basis(asked(change, model, options, fixed=values, **more), PlanRequest(12, duration, 10))
+
+
+def life_of(*arguments, **more):
+    basis = basis_of(*arguments, **more)
     return basis.fitted.life(basis.use, basis.target)
 
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from core.settings import Failure
-from tests.core.labs import life_of
+from tests.core.labs import basis_of, life_of
 
 UNITS, STEPS = 12_000, 100
 CLOSE = 0.016  # three and a half standard errors of a simulated fraction
@@ -107,8 +107,14 @@ def test_exact_joint_life_and_its_causes(rng, spread, sigma):
     broken, crossed = dose > rng.standard_exponential((UNITS, 1)), highest >= 10
     values = {"drift": 0.014, "sigma": sigma, "hazard_a": 2e-6, "hazard_b": 0.4, "hazard_m": 1.6}
     options = {"hazard": "weibull", "unit_spread": str(spread > 0)}
-    life = life_of("joint", options, values | ({"unit_spread": spread} if spread else {}), 10)
+    basis = basis_of("joint", options, values | ({"unit_spread": spread} if spread else {}), 10)
+    life, alone = (
+        basis.fitted.life(basis.use, basis.target),
+        basis.fitted.model.lives_alone(basis.fitted.values, basis.use, basis.target),
+    )
     check(life, broken | crossed)
+    check(alone[""], crossed)
+    check(alone["hard failure"], broken)
 
     hard = life.hazards(TIME[None])["hard failure"][0]
     working = 1 - life.failed_by(TIME - 5)[0]

@@ -32,7 +32,8 @@ def compare(study: Study, column: str, modes: Sequence[ModeFit], bounder: Bounde
     every_name, every_group = label_groups(study, column, "compare", "--compare")
     column = find_name(column, study.labels) or column
     present = np.unique(np.concatenate([every_group[mode.choice.winner.sample.ids] for mode in modes]))
-    names, group = [every_name[index] for index in present], np.searchsorted(present, every_group)
+    names = [every_name[index] for index in present]
+    group = np.where(np.isin(every_group, present), np.searchsorted(present, every_group), -1)
     if not 2 <= len(names) <= _MOST_GROUPS:
         raise InputError(
             f"'{column}' has {len(names)} {'value' if len(names) == 1 else 'values'} among the fitted units, and a "
@@ -74,8 +75,8 @@ def _fit_pair(mode: ModeFit, column: str, names: list[str], group: Ints, progres
     winner = mode.choice.winner
 
     def fit() -> tuple[Fitted, Fitted]:
-        sample = winner.sample
-        grouped = sample.with_groups(names, group[sample.ids][sample.design.unit])
+        sample, unread = _with_known_groups(winner.sample, group)
+        grouped = sample.with_groups(names, group[sample.ids][sample.design.unit], unread)
         _check_separable(grouped, column, names, group[sample.ids])
         try:
             apart = refit_with_groups(winner, grouped, mode.target, {}, progress)
@@ -87,6 +88,17 @@ def _fit_pair(mode: ModeFit, column: str, names: list[str], group: Ints, progres
         return apart, pooled
 
     return winner.remembered(("groups", column), fit)
+
+
+def _with_known_groups(sample: Sample, group: Ints) -> tuple[Sample, Ints | None]:
+    """Without the units that are only in the hard failures, and so have no label; and the groups of the unread rest."""
+    hard = sample.hard_failures
+    if hard is None:
+        return sample, None
+    of_name = dict(zip(sample.unit_names, group, strict=True))
+    unread = np.array([of_name.get(name, -1) for name in hard.extra_names], int)
+    kept = np.r_[np.ones(sample.design.unit_count, bool), unread >= 0]
+    return replace(sample, hard_failures=hard.of_units(kept)), unread[unread >= 0]
 
 
 def _check_separable(grouped: Sample, column: str, names: list[str], unit_group: Ints) -> None:

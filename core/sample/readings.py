@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -24,6 +25,10 @@ class HardFailures:
     @property
     def count(self) -> int:
         return int((self.mode >= 0).sum())
+
+    def of_units(self, kept: Mask) -> "HardFailures":
+        extra = tuple(compress(self.extra_names, kept[len(kept) - len(self.extra_names) :]))
+        return HardFailures(self.names, self.time[kept], self.mode[kept], self.stress[kept], extra)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,8 +99,7 @@ class Sample:
         units = np.bincount(self.design.unit[rows], minlength=self.design.unit_count) > 0
         hard = self.hard_failures
         if hard is not None:
-            kept = np.r_[units, np.ones(len(hard.extra_names), bool)]
-            hard = replace(hard, time=hard.time[kept], mode=hard.mode[kept], stress=hard.stress[kept])
+            hard = hard.of_units(np.r_[units, np.ones(len(hard.extra_names), bool)])
         return replace(
             self._indexed((slice(None), rows)),
             design=self.design.take(rows),

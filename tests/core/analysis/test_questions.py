@@ -11,6 +11,7 @@ from core.errors import InputError
 from core.examples import EXAMPLES
 from core.sample.readings import first_crossings
 from core.settings import HoldOut, ProfileRow
+from core.study import Events
 from tests.core.labs import asked, codes, public
 from tests.truths import DISTANCE, HEAT, TRUTHS, as_study
 
@@ -153,3 +154,14 @@ def test_each_example_is_marked_as_simulated_and_gives_a_sound_answer(example):
     assert project.study.simulated
     assert result.verdict in ("demonstrated", "not-demonstrated")
     assert codes(result) <= {"extrapolation"}
+
+
+def test_hard_failures_of_units_with_no_label_count_for_no_lot():
+    study, settings = two_lots("joint", 1.0), TRUTHS["joint"].settings(compare="lot", bounds="none")
+    events, more = study.events, np.ones(5)
+    strangers = Events(
+        (*events.units, *"VWXYZ"), np.r_[events.time, 50 * more], np.r_[events.failed, more > 0],
+        (*events.modes, *[""] * 5), {HEAT: np.r_[events.stresses[HEAT], 60 * more]},
+    )  # fmt: skip
+    expected = analyze(study, settings).comparison.p_value
+    assert analyze(replace(study, events=strangers), settings).comparison.p_value == pytest.approx(expected, rel=1e-3)

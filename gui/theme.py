@@ -83,6 +83,10 @@ QLineEdit, QComboBox, QPlainTextEdit {{ background: {surface}; border: 1px solid
 QLineEdit:focus, QComboBox:focus, QPlainTextEdit:focus {{ border-color: {accent}; }}
 QLineEdit:disabled, QComboBox:disabled {{ background: {window}; color: {faint}; border-color: {border}; }}
 QLineEdit[wrong="true"] {{ border-color: {bad}; }}
+QCheckBox::indicator {{ width: 13px; height: 13px; background: {surface}; border: 1px solid {faint};
+    border-radius: 3px; }}
+QCheckBox::indicator:focus {{ border-color: {accent}; }}
+QCheckBox::indicator:checked {{ image: url("{icons}/tick.svg"); }}
 QComboBox {{ combobox-popup: 0; }}
 QComboBox::drop-down {{ border: 0; width: 20px; }}
 QComboBox::down-arrow {{ image: url("{icons}/down.svg"); width: 12px; height: 12px; }}

@@ -228,11 +228,15 @@ def scrolling(content: QWidget) -> QScrollArea:
 
 
 def focus_order(part: QWidget | QLayout | None) -> Iterator[QWidget]:
-    """What takes the focus, in reading order rather than in the order of its making."""
+    """What takes the focus, in reading order rather than in the order of its making.
+
+    What has the focus keeps its place even as it is hidden or disabled, so that the focus passes to its neighbour.
+    """
+    focus = QApplication.focusWidget()
     if isinstance(part, QLayout):
         for item in filter(None, map(part.itemAt, range(part.count()))):
             yield from focus_order(item.widget() or item.layout())
-    elif part is not None and part.isVisible() and part.isEnabled():
+    elif part is not None and ((part.isVisible() and part.isEnabled()) or (focus and part.isAncestorOf(focus))):
         if part.focusPolicy() & Qt.FocusPolicy.TabFocus:
             yield part
         elif isinstance(part, QSplitter):

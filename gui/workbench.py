@@ -126,7 +126,8 @@ class Workbench(QWidget):
             return False
         inside = [index for index, widget in enumerate(order) if focus and focus.isAncestorOf(widget)]
         at = order.index(focus) if focus in order else inside[0] - forward if inside else -forward
-        chosen = order[(at + (1 if forward else -1)) % len(order)]
+        ahead = (order[(at + step * (1 if forward else -1)) % len(order)] for step in range(1, len(order) + 1))
+        chosen = next((widget for widget in ahead if widget.isVisible() and widget.isEnabled()), self.tabs)
         chosen.setFocus(Qt.FocusReason.TabFocusReason if forward else Qt.FocusReason.BacktabFocusReason)
         for area in self.findChildren(QScrollArea):
             if area.isAncestorOf(chosen):
@@ -156,6 +157,7 @@ class Workbench(QWidget):
         unit = workspace.unit_name
         self._selection.setVisible(unit is not None)
         self.selected.setText(f"Unit {unit}")
+        self.leave_out_button.setVisible(not workspace.unit_is_left_out)
         if isinstance(view, PlanView):
             view.refresh(error_has_place)
         else:

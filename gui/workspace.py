@@ -68,6 +68,11 @@ class Workspace(QObject):
     def unit_name(self) -> str | None:
         return None if self.unit == NO_UNIT else self.name_of(self.unit)
 
+    @property
+    def unit_is_left_out(self) -> bool:
+        whole = (each.unit for each in self.settings.exclusions if each.time is None and not each.mode)
+        return self.unit_name in whole
+
     def name_of(self, unit: int) -> str:
         assert self.document.study is not None
         return self.document.study.unit_names[unit]

@@ -12,6 +12,7 @@ from gui.panels.editor import Editor
 from gui.widgets import Button, Line, Name, Text
 
 MOST_GUESSED_STRESSES = 2
+MOST_NAMED_FILES = 3
 
 
 class DataEditor(Editor):
@@ -24,9 +25,11 @@ class DataEditor(Editor):
     def build(self) -> None:
         form, study = self.workspace.form, self.workspace.document.study
         assert study is not None
-        names = ", ".join(source.name for source in study.sources)
-        if study.simulated or names:
-            self.add("", Name("Simulated data" if study.simulated else names))
+        names = ["Simulated data"] if study.simulated else [source.name for source in study.sources]
+        if len(names) > MOST_NAMED_FILES:
+            names = [names[0], f"and {counted(len(names) - 1, 'more file')}"]
+        for name in names:
+            self.add("", Name(name))
         self.add("", Text(form.summary if form else "Looking over the data…", "muted", wrap=True))
         if self.settings.exclusions:
             count = Line(role="muted")

@@ -65,7 +65,7 @@ class Editor(QWidget):
         if shape != self._shape:
             if mine and isinstance(focus, Field) and focus.typing:
                 return  # half a number must not be taken, nor lost
-            self._rebuild(shape, focus.accessibleName() if focus and mine else "")
+            self._rebuild(shape, focus.accessibleName() if focus and mine else None)
         if shape is not None:
             for follow in self._followers:
                 follow(self.settings)
@@ -154,9 +154,9 @@ class Editor(QWidget):
             self.grid.addWidget(part, self._rows, 0, 1, 2)
         self._rows += 1
 
-    def _rebuild(self, shape: Any, focused: str) -> None:
+    def _rebuild(self, shape: Any, focused: str | None) -> None:
         self._shape, self._followers, self._places, self._rows = shape, [], {}, 0
-        if focused:
+        if focused is not None:
             self.setFocus()  # or it would jump to a far editor, and scroll there
         old = self.findChildren(QWidget)
         empty_layout(self.grid)

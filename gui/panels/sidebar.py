@@ -1,7 +1,7 @@
 """All the editors, one below the other."""
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QApplication, QFrame, QTabBar
+from PySide6.QtWidgets import QFrame, QTabBar
 
 from core.errors import InputError
 from gui.fields import Message
@@ -52,5 +52,6 @@ class Sidebar(QFrame):
         if self.message is not None:
             self.area.ensureWidgetVisible(self.message, 0, em(4))
             awaited = next(filter(None, (editor.awaited() for editor in self.editors)), None)
-            if awaited and isinstance(QApplication.focusWidget(), QTabBar):  # where new work leaves the focus
+            # New work leaves the focus on the tabs. The window may not be active yet, while the wizard closes.
+            if awaited and isinstance(self.window().focusWidget(), QTabBar):
                 awaited.setFocus()

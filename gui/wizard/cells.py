@@ -145,7 +145,8 @@ class CellView(QFrame):
     @property
     def wanted_width(self) -> int:
         """To show every column beside the rows' numbers and the scroll bar."""
-        return self.table.horizontalHeader().length() + em(6.5)
+        numbers = self.fontMetrics().horizontalAdvance(f"{self.model.rowCount():,}")
+        return self.table.horizontalHeader().length() + numbers + em(5.5)
 
     def show_sheets(self, sheets: tuple[ShownSheet, ...], editable: bool = True) -> None:
         titles = [sheet.title for sheet in sheets]
@@ -184,7 +185,7 @@ class CellView(QFrame):
             texts = [shown.sheet.text(at, index)[:40] for at in rows]
             role = self.model.headerData(index, Qt.Orientation.Horizontal).partition("\n")[2]
             widest = max([metrics.horizontalAdvance(text) + em(1.8) for text in texts], default=0)
-            width = min(max(widest, self.fontMetrics().horizontalAdvance(role) + em(1.1), em(2.5)), em(16))
+            width = min(max(widest, self.fontMetrics().horizontalAdvance(role) + em(1.4), em(2.5)), em(16))
             self.table.setColumnWidth(index, width if is_new else max(width, self.table.columnWidth(index)))
 
     def _offer_roles(self, index: int) -> None:

@@ -7,6 +7,7 @@ from PySide6.QtCore import QLocale, Qt
 from PySide6.QtTest import QTest
 
 from core.settings import Failure, HoldOut, ProfileRow, StressLaw
+from core.study import Source
 from gui.typed import parse_number, parse_numbers
 from tests.gui.studies import PLAIN_WIENER, QUICK, drifting, project
 from tests.gui.user import CONTROL, LEFT
@@ -205,3 +206,18 @@ def test_numbers_are_read_as_people_type_them(language, text, number):
 def test_what_is_no_finite_number_is_refused(text):
     with pytest.raises(ValueError):
         parse_numbers(text)
+
+
+def test_each_file_is_named_on_a_line_of_its_own(user):
+    names = ["readings.csv", "breakdowns.csv"]
+    user.open(project(replace(drifting(), simulated=False, sources=tuple(Source(name, "") for name in names))))
+    assert set(names) <= set(user.texts())
+
+
+def test_a_unit_that_is_left_out_is_not_offered_again(user):
+    user.open(project())
+    user.click_cell(user.view("Units").table, 0)
+    user.click("Leave out…")
+    user.give_reason("loose")
+    user.settle()
+    assert user.bench.selected.isVisible() and not user.buttons("Leave out…")

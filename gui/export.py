@@ -38,8 +38,8 @@ class ExportDialog(QDialog):
         self.form = DetailsForm(self._offered)
         self.pages = Pages()
         self.state, self.warnings, self.outcome = Message(), Message(), Message()
-        self.pdf_button = Button("Save PDF…", self._choose_pdf, "primary")
-        self.csv_button = Button("Save CSV files…", self._choose_csv, hint=", ".join(CSV_FILES))
+        self.pdf_button = Button("&Save PDF…", self._choose_pdf, "primary")
+        self.csv_button = Button("Save &CSV files…", self._choose_csv, hint=", ".join(CSV_FILES))
         self.open_button = Button("Open it", self._open_saved, "link")
         self.saved: Path | None = None
         self._previewed: tuple[Result, ReportDetails] | None = None
@@ -60,6 +60,11 @@ class ExportDialog(QDialog):
         if answer and (analyst.final or (analyst.stopped and answer.headline.provisional and answer.fit.complete)):
             return None if answer.result.draft else answer.result
         return None
+
+    @property
+    def _import_notes(self) -> tuple[str, ...]:
+        project = self._workspace.document.project
+        return project.import_notes if project else ()
 
     def done(self, code: int) -> None:
         if self.writer.busy:
@@ -117,9 +122,11 @@ class ExportDialog(QDialog):
             return
         self._previewed = (result, details)
         self._veil.draw(bool(self.pages.pages))
-        ppi = round(PREVIEW_PPI * self.devicePixelRatioF())
+        ppi, notes = round(PREVIEW_PPI * self.devicePixelRatioF()), self._import_notes
         self.previewer.start(
-            lambda progress: report.preview_pages(result, details, progress, ppi), self._show_preview, self._refuse
+            lambda progress: report.preview_pages(result, details, progress, ppi, notes),
+            self._show_preview,
+            self._refuse,
         )
 
     def _show_preview(self, preview: report.Preview) -> None:
@@ -136,7 +143,8 @@ class ExportDialog(QDialog):
         self._offered = self.form.details
 
     def save_pdf(self, path: Path) -> None:
-        self._save(path, lambda result, details, progress: report.write_pdf(result, details, path, progress))
+        notes = self._import_notes
+        self._save(path, lambda result, details, progress: report.write_pdf(result, details, path, progress, notes))
 
     def _choose_pdf(self) -> None:
         choose_target(self, "Save the report", f"{self._workspace.document.title}.pdf", "PDF", self.save_pdf)

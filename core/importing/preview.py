@@ -68,7 +68,7 @@ def _figure(study: Study, mode: int, level: Ints, names: dict[int, str]) -> Figu
         else:
             layers += _points(study, own, height, colour, name)
     if study.events is not None:
-        layers += _hard_failures(study, study.events, every)
+        layers += hard_failure_marks(study, study.events, every)
     y = Axis("Unit, in the file's order" if study.kind == "lives" else study.value_quantities[mode].label)
     caption = f"{len(rows):,} of {len(every):,} are drawn." if len(rows) < len(every) else ""
     if study.kind == "lives" or (study.censored is not None and study.censored.any()):
@@ -86,7 +86,7 @@ def _points(study: Study, rows: Ints, height: Floats, colour: int, name: str) ->
     return layers
 
 
-def _hard_failures(study: Study, events: Events, rows: Ints) -> list[Layer]:
+def hard_failure_marks(study: Study, events: Events, rows: Ints) -> list[Layer]:
     """Marks at the height of each unit's last reading."""
     last = np.full(len(study.unit_names), np.nan)
     last[study.unit[rows]] = study.value[rows]

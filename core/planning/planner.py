@@ -75,6 +75,7 @@ def plan(
         sample.time_quantity,
         {basis.name: basis.fitted.sample.quantity for basis in bases},
         tuple(_cautions(request, found, planner.ranges, sample.levels[sample.design.used_levels] if study else None)),
+        simulated=study is not None and study.simulated,
     )
 
 

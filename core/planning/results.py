@@ -50,3 +50,4 @@ class PlanResult:
     time_quantity: Quantity
     value_quantities: Mapping[str, Quantity]  # by mode
     cautions: tuple[Caution, ...] = ()
+    simulated: bool = False  # the pilot's data

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from core.analysis.results import Curve, Result
+from core.analysis.results import Cause, Curve, Result
 from core.plots import Axis, Figure, Layer, Line, Rule, Table
 from core.presentation import tables, words
+from core.presentation.banner import show_life
 from core.presentation.numbers import number, share
 from core.presentation.overview import life_axis
 from core.presentation.values import Section
@@ -52,7 +53,7 @@ def _table(result: Result, horizons: dict[str, Shares]) -> Table:
         (
             words.capitalised(cause.name),
             titles.get(cause.model, cause.model),
-            words.absent_life("b10") if cause.b10 is None else number(cause.b10),
+            _b10(result, cause),
             *(share(shares[index]) for shares in horizons.values()),
         )
         for index, cause in enumerate(result.causes)
@@ -62,6 +63,15 @@ def _table(result: Result, horizons: dict[str, Shares]) -> Table:
     caption = "The characteristics are taken to drift independently of each other." * (len(result.modes) > 1)
     numeric = tables.numeric_after(2, headers)
     return Table("causes", "Each cause's part", headers, rows, numeric, caption, marked=first == first.max())
+
+
+def _b10(result: Result, cause: Cause) -> str:
+    """A characteristic's own B10 reads just as it does in the table of models."""
+    if cause.b10 is None:
+        return words.absent_life("b10")
+    own = next((mode.b10 for mode in result.modes if mode.name == cause.name), None)
+    same = own is not None and own.estimate is not None and np.isclose(own.estimate, cause.b10, rtol=1e-3, atol=0)
+    return show_life(own, result).estimate if own and same else number(cause.b10)
 
 
 def _figure(result: Result, curve: Curve) -> Figure:

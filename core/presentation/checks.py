@@ -7,7 +7,7 @@ from scipy.special import ndtri
 
 from core.analysis.results import ModeResult, Result
 from core.arrays import Floats
-from core.digits import listed
+from core.digits import counted, listed
 from core.inference.fitted import Fitted
 from core.plots import Axis, Figure, Layer, Line, Points, Rule, Table
 from core.presentation import drawing, tables, words
@@ -61,14 +61,15 @@ def _residuals(mode: str, fitted: Fitted) -> list[Figure]:
     whole = Rows(design.time, np.ravel(residuals), sample.ids[design.unit], shades.of_level[design.level]).take(index)
     kept, thinned = drawing.thin_points(whole)
     rows = whole.take(kept)
+    censored = 0 if sample.censored is None else int(np.count_nonzero(sample.censored[0]))
+    omitted = f"Not drawn: {counted(censored, 'censored reading')}." if censored and sample.kind != "lives" else ""
     y = Axis(_RESIDUAL, span=drawing.padded(*drawing.extent(rows.y, -3.0, 3.0)))
 
     def figure(key: str, title: str, label: str, x: Floats, guides: tuple[Layer, ...], caption: str) -> Figure:
         layers = drawing.point_layers(Rows(x, rows.y, rows.unit, rows.colour), shades.names)
         axis = Axis(label, span=drawing.padded(*drawing.extent(x)))
-        return Figure(
-            f"{key}:{mode}", words.of_mode(title, mode), axis, y, (*guides, *layers), words.sentences(caption, thinned)
-        )
+        caption = words.sentences(caption, omitted, thinned)
+        return Figure(f"{key}:{mode}", words.of_mode(title, mode), axis, y, (*guides, *layers), caption)
 
     figures = []
     if sample.kind != "lives":  # a life's residual is its time, so the plot would show a trend whatever the fit
@@ -121,7 +122,9 @@ def _level_figure(mode: ModeResult) -> Figure:
         axis,
         Axis("Acceleration factor over use", log=True),
         tuple(layers),
-        "A level whose bar misses the line by far may age by another mechanism.",
+        "A level whose bar misses the line by far may age by another mechanism."
+        if len(rates) > 1 + sum(not item.known for item in mode.coefficients)
+        else "With so few levels the law passes through each, right or wrong. It takes one more level to check it.",
     )
 
 
@@ -134,13 +137,19 @@ def _level_table(result: Result, mode: ModeResult) -> Table:
         (mode.sample.level_name(rate.level), by_law.get(rate.level) or number(rate.law), *show(rate.own).cells)
         for rate in mode.level_rates
     ]
+    blank = any(not rate.own.estimate for rate in mode.level_rates)
+    cause = "no unit failed" if mode.sample.kind == "lives" else "the readings hardly moved"
+    caption = words.sentences(
+        f"A dash: the level gives no factor of its own, as when {cause} there." if blank else "",
+        f"Bounds: {words.confidence(note.confidence)} {words.sides(note.two_sided)}, approximate." if bounded else "",
+    )
     return Table(
         f"level-rates:{mode.name}",
         words.of_mode("Each level against the stress law", mode.name),
         headers,
         [row[: len(headers)] for row in rows],
         tables.numeric_after(1, headers),
-        f"Bounds: {words.confidence(note.confidence)} {words.sides(note.two_sided)}, approximate." if bounded else "",
+        caption,
     )
 
 
@@ -167,5 +176,8 @@ def _crossing_figure(mode: ModeResult) -> Figure:
         Axis(sample.time_quantity.label),
         Axis("Failed (%)", span=(-0.03 * max(top, 5), 1.08 * max(top, 5))),
         tuple(layers),
-        "Steps and points: the failures seen (Kaplan-Meier). Curves: what the model expects.",
+        words.sentences(
+            "Steps and points: the failures seen (Kaplan-Meier). Curves: what the model expects.",
+            "Only crossings of the threshold count here, not hard failures." if sample.hard_failures else "",
+        ),
     )

@@ -73,7 +73,7 @@ def _table(result: Result, units: Units) -> Table:
         add_numbers("Readings", units.readings)
 
     caption = words.sentences(
-        "Most urgent first. Remaining life is the median from the last reading, at the unit's own last stress."
+        "Most urgent first. Remaining life is the median from when the unit was last seen, at its own last stress."
         if forecasts
         else "",
         f"Its bounds ({words.forecast_tag(result.bounds)}) are for that one unit." if bounded else "",

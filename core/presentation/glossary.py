@@ -74,7 +74,7 @@ GLOSSARY: dict[str, str] = {
     "Hold-out": "Units kept out of the fit, so that its predictions can be tested against them.",
     "Extrapolation": "Predicting beyond the time, stress or degradation that was tested. No bound covers a wrong law.",
     "Density": "How thickly failures fall at each time. The area under the curve up to a time is the fraction failed.",
-    "Remaining life": "The median time from a unit's last reading until it fails, if it stays at its last stress.",
+    "Remaining life": "The median time from when a unit was last seen until it fails, if it stays at its last stress.",
     "Fleet": "The number of units in service, among which the failures are counted.",
     "p-value": "How often chance alone would give so large a difference. Below 0.05, it is usually taken as real.",
     "Chance of demonstrating": "How often a test like this would end with its lower bound above the requirement.",

@@ -64,11 +64,12 @@ def parameter_table(result: Result, mode: ModeResult) -> Table:
             cells = (f"{as_given(item.value.estimate)} (held)", *[NOTHING] * (len(cells) - 1))
         return (item.name, item.label, *cells, NOTHING if item.fixed else number(item.se, 2))
 
+    own = "Those on the model's own parameters take it as right; those on lives also allow for any close rival."
     return Table(
         f"parameters:{mode.name}",
         words.of_mode("Parameters", mode.name),
         headers,
         [row(item) for item in mode.parameters],
         tables.numeric_after(2, headers),
-        words.bounds_caption(note),
+        words.sentences(words.bounds_caption(note), own * (note.method == "calibrated" and len(ranked(mode)) > 1)),
     )

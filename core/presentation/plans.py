@@ -3,11 +3,12 @@
 import numpy as np
 
 from core.acceleration import Covariate, describe
+from core.analysis.results import Interval
 from core.digits import counted, listed, plain, with_unit
 from core.planning.results import Cell, Plan, PlanResult, Sweep
 from core.plots import Axis, Figure, Layer, Line, Rule, Table
 from core.presentation import drawing, tables, words
-from core.presentation.numbers import NOTHING, as_given, number, rounded_down, rounded_up, share
+from core.presentation.numbers import NOTHING, as_given, known, rounded_down, rounded_up, share, show
 from core.presentation.values import Headline, KeyFigure, Section
 from core.settings import for_mode
 from core.study import find_name
@@ -49,9 +50,7 @@ def plan_headline(plan_result: PlanResult) -> Headline:
     bound = _likely_bound(plan_result, best)
     figures = [
         KeyFigure("Precision", _precision(best), f"even plan: {_precision(plan_result.even)}", term="Precision"),
-        KeyFigure(
-            "Assumed B10 life", with_unit(number(plan_result.b10), unit), f"from {_source(plan_result)}", term="B10"
-        ),
+        KeyFigure("Assumed B10 life", _assumed_b10(plan_result), f"from {_source(plan_result)}", term="B10"),
         KeyFigure(
             "Likely lower bound on B10",
             bound if bound == NOTHING else with_unit(bound, unit),
@@ -97,19 +96,31 @@ def _advice(plan_result: PlanResult) -> str:
     cells = [
         f"{counted(cell.units, 'unit')} at {condition_words(plan_result, cell)}" for cell in plan_result.best.cells
     ]
+    schedule = f"with {counted(request.inspections, 'inspection')}"
+    if plan_result.kind == "destructive":
+        schedule = f"and share each level's units evenly among time 0 and {counted(request.inspections, 'later time')}"
     return (
         f"Test {'; '.join(cells) if len(plan_result.stresses) > 1 else listed(cells, len(cells))}. "
-        f"Run for {as_given(request.duration, unit)}, with {counted(request.inspections, 'inspection')}."
+        f"Run for {as_given(request.duration, unit)}, {schedule}."
     )
 
 
 def _premise(plan_result: PlanResult) -> str:
-    b10 = with_unit(number(plan_result.b10), plan_result.time_quantity.unit)
-    return f"All this takes {_source(plan_result)} as the truth, with a B10 of {b10}."
+    return f"All this takes {_source(plan_result)} as the truth, with a B10 of {_assumed_b10(plan_result)}."
+
+
+def _assumed_b10(plan_result: PlanResult) -> str:
+    """Rounded as the pilot's own answer is, beside which it stands."""
+    b10, precision = known(plan_result.b10), plan_result.best.precision
+    life = Interval(b10, b10 / precision if b10 and precision else None, None)
+    shown = show(life, next(iter(plan_result.settings.missions), None)).estimate
+    return with_unit(shown, plan_result.time_quantity.unit) if shown else NOTHING
 
 
 def _source(plan_result: PlanResult) -> str:
-    return "the pilot fit" if plan_result.from_pilot else "the guessed parameters"
+    if not plan_result.from_pilot:
+        return "the guessed parameters"
+    return "the fit to a simulated pilot" if plan_result.simulated else "the pilot fit"
 
 
 def _in_use(plan_result: PlanResult) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 from core.acceleration import Covariate, describe
 from core.arrays import Floats, Ints
 from core.digits import counted
+from core.importing.preview import hard_failure_marks
 from core.levels import nominal_values
 from core.plots import Axis, Figure, Handle, Layer, Points, Rule, Table
 from core.presentation import drawing, words
@@ -63,6 +64,8 @@ def _figure(study: Study, settings: Settings, mode: int, colour: Ints, names: tu
     else:
         thinned, note = drawing.thin_paths(rows)
         layers = drawing.path_layers(thinned, names)
+    if study.events is not None:
+        layers += hard_failure_marks(study, study.events, np.flatnonzero(used))
     if len(index := np.flatnonzero(own & excluded)):
         out = everything.take(index[drawing.evenly(len(index), drawing.MOST_POINTS)])
         layers.append(Points(out.x, out.y, "muted", "Left out", "open", out.unit))

@@ -1,7 +1,7 @@
 """What a report says, and in what order."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import TypeAlias
@@ -65,12 +65,12 @@ class Report:
     table: Table | None = None
 
 
-def result_report(result: Result) -> Report:
+def result_report(result: Result, import_notes: Sequence[str] = ()) -> Report:
     study, top, overview = result.study, headline(result), section(result, "overview")
     readings = [figure for figure in overview.figures if figure.key.startswith("paths")]
     in_use = [figure for figure in overview.figures if figure not in readings]
     questions = [view for view in (section(result, "causes"), *each_question(result)) if not view.empty]
-    chapters = [Chapter("The test", [*_rows(readings), *_test(result)])]
+    chapters = [Chapter("The test", [*_rows(readings), *_test(result, import_notes)])]
     if result.curve is not None:
         acceleration = section(result, "acceleration")
         chapters += [
@@ -105,11 +105,11 @@ def result_report(result: Result) -> Report:
 def plan_report(plan: PlanResult) -> Report:
     view = plan_section(plan)
     subject = f"Test of {counted(plan.request.units, 'unit')}"
-    top = plan_headline(plan)
-    return Report("Test plan", subject, top, plan_basis(plan), view.figures, plan.cautions, [], [], view.tables[0])
+    top, stamps = plan_headline(plan), ["Simulated data"] * plan.simulated
+    return Report("Test plan", subject, top, plan_basis(plan), view.figures, plan.cautions, stamps, [], view.tables[0])
 
 
-def _test(result: Result) -> Iterator[Block]:
+def _test(result: Result, import_notes: Sequence[str]) -> Iterator[Block]:
     yield record.level_table(result, result.modes[0])
     if exclusions := record.exclusion_table(result):
         yield exclusions
@@ -119,6 +119,9 @@ def _test(result: Result) -> Iterator[Block]:
             sources,
             True,
         )
+    if import_notes:
+        title = "How the files were read" if len(sources) > 1 else "How the file was read"
+        yield Table("import-notes", title, ("Note",), [(note,) for note in import_notes], (False,))
 
 
 def _model(view: Section) -> list[Block]:

@@ -123,6 +123,7 @@ def plan_json(plan_result: PlanResult) -> Json:
         "even_plan": _plan(plan_result.even),
         "middle_plan": _plan(plan_result.checked) if plan_result.checked else None,
         "b10": plan_result.b10,
+        "simulated": plan_result.simulated,
         "confidence": plan_result.settings.confidence,
         "two_sided": plan_result.settings.two_sided,
         "models": [{"id": model.id, "options": model.options} for model in plan_result.models],

@@ -1,5 +1,6 @@
 """The ways to ask for a drawn report. Each imports the typesetter itself, which takes about half a second."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -25,22 +26,28 @@ class Preview:
     cautions: tuple[Caution, ...]
 
 
-def render_pdf(result: Result, details: ReportDetails, progress: Progress = silent) -> Rendered:
+def render_pdf(
+    result: Result, details: ReportDetails, progress: Progress = silent, import_notes: Sequence[str] = ()
+) -> Rendered:
     from core.report.typeset import Typesetting
 
-    setting = Typesetting.of(result_report(result), details, progress)
+    setting = Typesetting.of(result_report(result, import_notes), details, progress)
     return Rendered(setting.pdf(), setting.cautions)
 
 
-def preview_pages(result: Result, details: ReportDetails, progress: Progress = silent, ppi: int = 96) -> Preview:
+def preview_pages(
+    result: Result, details: ReportDetails, progress: Progress = silent, ppi: int = 96, import_notes: Sequence[str] = ()
+) -> Preview:
     from core.report.typeset import Typesetting
 
-    setting = Typesetting.of(result_report(result), details, progress)
+    setting = Typesetting.of(result_report(result, import_notes), details, progress)
     return Preview(setting.png_pages(ppi), setting.cautions)
 
 
-def write_pdf(result: Result, details: ReportDetails, path: Path, progress: Progress = silent) -> tuple[Caution, ...]:
-    rendered = render_pdf(result, details, progress)
+def write_pdf(
+    result: Result, details: ReportDetails, path: Path, progress: Progress = silent, import_notes: Sequence[str] = ()
+) -> tuple[Caution, ...]:
+    rendered = render_pdf(result, details, progress, import_notes)
     progress("Saving the report", 1.0)  # the last chance to cancel
     write_atomically(path, rendered.content, "pdf")
     return rendered.cautions

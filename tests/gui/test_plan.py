@@ -24,6 +24,7 @@ def test_a_pilot_gives_a_plan_that_follows_its_budget_and_goes_to_the_lab(user, 
         user.settle()
     (page,) = PdfReader(tmp_path / "plan.pdf").pages
     assert "".join(view.sheet.lead.text().split()) in "".join(page.extract_text().split())
+    assert "SIMULATEDDATA" in "".join(page.extract_text().split())
     assert len((tmp_path / "sheet.csv").read_text("utf-8-sig").splitlines()) == 1 + 48 * 11
 
 
@@ -41,6 +42,7 @@ def test_a_plan_is_made_from_guesses_alone_and_they_are_remembered(user):
     for name, text in {"Threshold": "10", "Temperature in use": "40", **guesses}.items():
         user.type(name, text)
         user.settle()
+    assert not planned(user).simulated
     assert not planned(user).from_pilot and 30_000 < planned(user).b10 < 10 / 0.0002
     user.document.open(None)
     assert last_guess().settings.fixed == {name: float(text) for name, text in guesses.items()}

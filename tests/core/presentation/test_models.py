@@ -8,10 +8,12 @@ import pytest
 
 from core.analysis import analyze
 from core.examples import EXAMPLES
+from core.planning import plan
 from core.plots import Points
-from core.presentation import headline, section, unit_figure
+from core.presentation import headline, plan_section, section, study_section, unit_figure
 from core.presentation.ranking import ranked
 from core.presentation.record import basis
+from core.settings import PlanRequest
 from tests.core.presentation.studies import as_number, assert_well_formed, keyed, line_of, result_of
 
 # The first is ranked among all models, which takes seconds, and its winner is among the three modes' models too.
@@ -65,3 +67,42 @@ def test_the_test_is_described_with_the_level_that_was_held_out():
 def test_a_forecast_that_ignores_the_units_own_readings_says_so():
     captions = [section(example(name), "units").tables[0].caption for name in ("tightened-threshold", "joint")]
     assert ["not its own readings" in caption for caption in captions] == [True, False]
+
+
+def test_hard_failures_are_marked_before_there_is_an_answer():
+    project = QUICK["joint"].build()
+    (figure,) = study_section(project.study, project.settings).figures
+    (marks,) = (layer for layer in figure.layers if layer.label == "Hard failure")
+    assert sorted(marks.x) == sorted(project.study.events.time[project.study.events.failed])
+
+
+def test_figures_that_leave_hard_failures_aside_say_so():
+    for name, said in (("joint", True), ("two-lots", False)):
+        crossings = keyed(section(example(name), "checks").figures, "crossings")
+        factors = keyed(section(example(name), "acceleration").tables, "factors")
+        assert ("hard failures" in crossings.caption) == ("hard failures" in factors.caption) == said
+
+
+def test_a_characteristic_has_one_b10_in_every_view():
+    result = example("three-modes")
+    rankings = [table for table in section(result, "models").tables if table.key.startswith("ranking")]
+    chosen = [table.rows[table.marked.argmax()][-1] for table in rankings]
+    assert [row[2] for row in keyed(section(result, "causes").tables, "causes").rows] == chosen
+
+
+def test_a_destructive_plan_quotes_the_pilots_b10_and_says_when_units_are_pulled():
+    result = example("destructive")
+    (stress,) = result.study.stresses
+    ranges = {stress.column: (stress.values.min(), stress.values.max())}
+    request = PlanRequest(len(result.study.unit_names), result.study.time.max(), 4, ranges)
+    advice, rest = plan_section(plan(result.study, result.settings, request)).notes
+    assert "among time 0 and 4 later times" in advice
+    assert f"with a B10 of {next(each.value for each in headline(result).figures if each.term == 'B10')}." in rest
+
+
+def test_residual_plots_count_the_censored_readings_that_they_leave_out():
+    project = QUICK["destructive"].build()
+    censored = (np.arange(len(project.study.time)) % 20 == 7).astype(int)
+    result = analyze(replace(project.study, censored=censored), replace(project.settings, bounds="none"))
+    caption = keyed(section(result, "checks").figures, "normal-plot").caption
+    assert f"Not drawn: {censored.sum()} censored readings." in caption

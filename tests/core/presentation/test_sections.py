@@ -128,6 +128,12 @@ def test_held_out_paths_are_drawn_over_the_predicted_band():
     assert len(keyed(view.tables, "validation").rows) == 10
 
 
+def test_two_levels_are_not_offered_as_a_check_of_the_law():
+    two = result_of(hold_out=HoldOut("temperature_c", "105"))
+    captions = [keyed(section(each, "checks").figures, "level-rates").caption for each in (two, usual())]
+    assert ["one more level" in caption for caption in captions] == [True, False]
+
+
 def test_each_residual_names_its_unit():
     figure = keyed(section(usual(), "checks").figures, "residuals-time")
     units = np.concatenate([layer.unit for layer in figure.layers if isinstance(layer, Points)])

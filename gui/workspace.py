@@ -70,7 +70,7 @@ class Workspace(QObject):
 
     @property
     def unit_is_left_out(self) -> bool:
-        whole = (each.unit for each in self.settings.exclusions if each.time is None and not each.mode)
+        whole = {each.unit for each in self.settings.exclusions if each.time is None and not each.mode}
         return self.unit_name in whole
 
     def name_of(self, unit: int) -> str:

@@ -258,5 +258,6 @@ def _extrapolation(mode: ModeFit, result: ModeResult, settings: Settings) -> Ite
         if 0 < reached < 1 / _FAR_IN_DEGRADATION:
             facts.append(f"Failure lies {plain(1 / reached, 2)} times as far as even the faster units have drifted.")
     if facts:
-        advice = "The bounds hold only if the same mechanism and shape of path go on that far."
+        what = "mechanism goes" if sample.kind == "lives" else "mechanism and shape of path go"
+        advice = f"The bounds hold only if the same {what} on that far."
         yield Caution("extrapolation", " ".join([*facts, advice]))

@@ -34,7 +34,7 @@ def _analyze(flags: Namespace, progress: Progress) -> str:
     if flags.save:
         save_project(project, flags.save, progress)
     if flags.pdf:
-        _tell(report.write_pdf(result, project.details, flags.pdf, progress))
+        _tell(report.write_pdf(result, project.details, flags.pdf, progress, notes))
     if flags.csv:
         report.write_csv(result, flags.csv, project.details)
     if flags.json:

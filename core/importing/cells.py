@@ -80,10 +80,6 @@ class Sheet:
     def form(self, row: int, column: int) -> Form:
         return self.forms[self.form_ids[self.codes[row, column]]]
 
-    def row_texts(self, row: int) -> list[str]:
-        texts: list[str] = self.texts[self.codes[row]].tolist()
-        return texts
-
     def cell_place(self, row: int, column: int) -> str:
         return f"{self.place}, row {row + 1}, column {column_letters(column)}"
 

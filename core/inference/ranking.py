@@ -182,7 +182,11 @@ def _why(
     if len(contenders) == 1:
         return ""
     place = contenders.index(chosen)
-    among = f"{len(contenders)} candidates" if not place else "those that agree with the failures seen in the test"
+    among = (
+        f"the {len(contenders)} that were ranked"
+        if not place
+        else "those that agree with the failures seen in the test"
+    )
     behind = [each for each in contenders[place + 1 :] if each not in reasons and np.isfinite(score[each])]
     margin = score[behind[0]] - score[chosen] if behind else np.nan
     lead = f", {margin:.1f} below the next" if margin >= 0.05 else ", level with the next" * bool(behind)

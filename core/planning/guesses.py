@@ -52,11 +52,12 @@ def guessed_basis(settings: Settings, request: PlanRequest) -> Basis:
     model, sample, target = min(
         _candidates(settings, request), key=lambda candidate: len(_unknown(candidate[0]) ^ set(settings.fixed))
     )
-    if missing := [item.name for item in model.parameters if item.name in _unknown(model) - set(settings.fixed)]:
+    if missing := [item for item in model.parameters if item.name in _unknown(model) - set(settings.fixed)]:
+        names = listed([f"{item.name} ({item.label.partition(' (')[0]})" for item in missing], 9)
         raise InputError(
-            f"With no pilot data, a plan needs a guess of every parameter. Give {listed(missing, 9)} "
+            f"With no pilot data, a plan needs a guess of every parameter. Give {names} "
             f"for the model “{model.description}”.",
-            f"fixed:{missing[0]}",
+            f"fixed:{missing[0].name}",
             "--fix",
         )
     use = use_condition(sample.covariates, sample.levels, settings)

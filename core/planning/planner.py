@@ -192,7 +192,13 @@ class _Planner:
         reserved = max(round(_MIDDLE_SHARE * self.request.units), 1)
         if len(used) < 2 or self.request.units < len(used) + reserved:
             return None
-        middle = self._places(search.rounded((used.min(0) + used.max(0))[None] / 2, self.ranges))
+        centre = (used.min(0) + used.max(0))[None] / 2
+        as_in_even_plan = np.allclose(centre, self.ranges.mean(1))
+        middle = self._places(
+            search.grid(self.ranges, 3)[[3**self.varied // 2]]
+            if as_in_even_plan
+            else search.rounded(centre, self.ranges)
+        )
         ends = self._places(used)
         start = search.shared_out(self.request.units - reserved, ends) + reserved * middle
         return search.improved(start, self._variance, ends | middle, np.maximum(reserved * middle, ends))

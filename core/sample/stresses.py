@@ -150,8 +150,9 @@ def _use_value(covariate: Covariate, tested: Floats, given: Mapping[str, float],
     if column not in given:
         if np.ptp(tested) == 0:
             return float(tested[0])
+        name = covariate.quantity.in_sentence
         levels = listed([covariate.show(float(value)) for value in np.unique(tested)])
-        raise InputError(f"Give the value of '{column}' in use. The test ran at {levels}.", field, flag)
+        raise InputError(f"Give the {name} in use (column '{column}'). The test ran at {levels}.", field, flag)
     value = given[column]
     if fault := "it is not a number." if not np.isfinite(value) else covariate.fault(np.array([value])):
         raise InputError(f"For '{column}' in use, {fault}", field, flag)

@@ -55,12 +55,12 @@ class Cell:
     @property
     def whole_bootstrap(self):
         """Otherwise each study gets one resample, and the studies pool them."""
-        return self.model == "auto" or (self.units == 12 and self.model not in SLOW)
+        return self.model == "auto" or (self.units <= 12 and self.model not in SLOW)
 
     @property
     def studies(self):
         if self.model == "auto":
-            return 350 if self.units == 12 else 105
+            return 700 if self.units == 12 else 350
         return 500 if self.model == "saturating path" else 1000
 
 

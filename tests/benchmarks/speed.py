@@ -139,7 +139,8 @@ def beside_the_peer(python, folder):
         theirs, their_whole, their_peak = in_a_process(*peer, path, 0)
         flags = [word for pair in truth.options.items() for word in ("--set", "=".join(pair))]
         found, whole, peak = in_a_process(
-            sys.executable, "main.py", "analyze", path, "--change", 10, "--use", f"{HEAT}=40", "--model", name, *flags, "--json"
+            sys.executable, "main.py", "analyze", path, "--change", 10, "--use", f"{HEAT}=40",
+            "--model", name, *flags, "--json",
         )  # fmt: skip
         b10, alone = found["life"]["b10"]["estimate"], seconds(lambda: fit(large, settings))
         yield row(

@@ -76,14 +76,22 @@ FAULTS = [
     ("outlier-unit", "one unit ages at a tenth of the rate", partial(one_unit, 0.1)),
     ("outlier-unit", "one unit ages three times as fast", partial(one_unit, 3.0)),
     ("acceleration-misfit", "the top level ages three times too fast", fast_level),
-    ("shape-misfit", "a straight model of saturating paths", lambda seed: (TRUTHS["saturating path"].study(seed), WIENER.settings())),
+    (
+        "shape-misfit",
+        "a straight model of saturating paths",
+        lambda seed: (TRUTHS["saturating path"].study(seed), WIENER.settings()),
+    ),
     ("models-disagree", "the fastest units go 4% of the way to failure", barely_aged),
     ("contradicts-failures", "a 20% spread is ignored, and a quarter fail", early_failures),
     ("both-directions", "two units of twelve drift the other way", two_turn_back),
     ("few-failures", "a life test stops at the fourth failure", short_life_test),
-    ("weakly-identified", "the levels are only 3 °C apart", lambda seed: (WIENER.study(seed, levels=(77.0, 80.0, 83.0)), WIENER.settings())),
+    (
+        "weakly-identified",
+        "the levels are only 3 °C apart",
+        lambda seed: (WIENER.study(seed, levels=(77.0, 80.0, 83.0)), WIENER.settings()),
+    ),
     ("assumed-start", "no reading at time 0", no_start),
-]  # fmt: skip
+]
 
 
 def clean(automatic, seed):

@@ -50,13 +50,14 @@ def refit(fitted: Fitted, seed: int, count: int, progress: Progress = silent) ->
 
 
 def simulated_at(fitted: Fitted) -> Floats:
-    """The estimate, with each spread widened by its standard error.
+    """The estimate, with each spread widened: by one standard error from twelve units on, and by three with four.
 
     A spread from few units tends to come out too small. Its refits would then err too little, just when the
     estimate is too hopeful.
     """
     se = np.minimum(np.sqrt(np.abs(np.diag(fitted.covariance))), 1)
-    return fitted.point + np.copysign(se, fitted.point) * fitted.space.is_spread
+    errors = np.interp(fitted.sample.design.unit_count, [4, 12], [3, 1])
+    return fitted.point + np.copysign(errors * se, fitted.point) * fitted.space.is_spread
 
 
 def resamples(fitted: Fitted, seed: int, count: int, progress: Progress) -> Iterator[Sample]:

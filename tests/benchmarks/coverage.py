@@ -24,7 +24,7 @@ from tests.benchmarks.runs import extend, print_table
 from tests.truths import TRUTHS, as_study
 
 TAIL, FRACTIONS = 0.1, (0.1, 0.01)  # R is asked for at the true B1 life, where it is 0.99
-SLOW = ("joint", "saturating path")
+SLOW, POOLED = ("joint", "saturating path"), 3  # each study of a slow model gets 3 resamples, and all are pooled
 AUTO_TRUTHS = (
     "wiener",
     "gamma",
@@ -53,15 +53,10 @@ class Cell:
         return f"coverage {self.model} {self.units} {'stress' if self.stressed else 'plain'}"
 
     @property
-    def whole_bootstrap(self):
-        """Otherwise each study gets one resample, and the studies pool them."""
-        return self.model == "auto" or (self.units <= 12 and self.model not in SLOW)
-
-    @property
     def studies(self):
         if self.model == "auto":
             return 700 if self.units == 12 else 350
-        return 500 if self.model == "saturating path" else 1000
+        return 500 if self.model in SLOW and self.units != 12 else 1000
 
 
 def surface_for(mode, fitted):
@@ -84,8 +79,8 @@ def one_study(cell, seed):
                 return {}
             plain = doubt_of(*surface_for(modes[0], modes[0].choice.winner))
             found = {"error": (plain.estimate - true).tolist(), "se": plain.se.tolist()}
-            if not cell.whole_bootstrap:
-                return found | one_resample(modes[0], seed)
+            if cell.model in SLOW:
+                return found | few_resamples(modes[0], seed)
             found |= product_bounds(modes[0], settings, true)
             if cell.model == "auto" and "product" in found:
                 found |= other_ways(modes[0], settings, true, repeat=cell.units == 12 and cell.stressed)
@@ -94,9 +89,11 @@ def one_study(cell, seed):
         return {}
 
 
-def one_resample(mode, seed):
-    run = refit(mode.choice.winner, seed, 1)
-    return {"pivot": None if run.failed else doubt_of(*surface_for(mode, mode.choice.winner), [run]).pivots[0].tolist()}
+def few_resamples(mode, seed):
+    run = refit(mode.choice.winner, seed, POOLED)
+    if run.failed == POOLED:
+        return {}
+    return {"pivots": doubt_of(*surface_for(mode, mode.choice.winner), [run]).pivots.tolist()}
 
 
 def product_bounds(mode, settings, true):
@@ -130,8 +127,9 @@ def other_ways(mode, settings, true, repeat):
         winner = fits[0]
         again = winner.model.simulate(winner.values, winner.sample, np.random.default_rng(settings.seed), 1)[0]
         modes = fit(as_study(again), replace(settings, bounds="none")).modelled
-        plain = doubt_of(*surface_for(modes[0], modes[0].choice.winner)) if modes else None
-        found["pivot"] = plain and np.nan_to_num((plain.estimate - doubts[0].estimate) / plain.se).tolist()
+        if modes:
+            plain = doubt_of(*surface_for(modes[0], modes[0].choice.winner))
+            found["pivots"] = [np.nan_to_num((plain.estimate - doubts[0].estimate) / plain.se).tolist()]
     return found
 
 
@@ -145,20 +143,19 @@ def by_pivots(outcomes, low, high):
 
 
 def table_of(outcomes, way):
-    """One row of margins for each study that got bounds."""
+    """One row of margins for each study that got bounds, and how many pivots were pooled for them."""
     if way == "delta":
-        return by_pivots(outcomes, np.full(2, ndtri(TAIL)), np.full(2, -ndtri(TAIL)))
+        return by_pivots(outcomes, np.full(2, ndtri(TAIL)), np.full(2, -ndtri(TAIL))), None
     if way == "repeated" or not any(way in each for each in outcomes):
-        return by_pivots(
-            outcomes, *np.quantile([each["pivot"] for each in outcomes if each.get("pivot")], [TAIL, 1 - TAIL], 0)
-        )
-    return np.array([each[way] for each in outcomes if way in each])
+        pivots = [pivot for each in outcomes for pivot in each.get("pivots", ())]
+        return by_pivots(outcomes, *np.quantile(pivots, [TAIL, 1 - TAIL], 0)), len(pivots)
+    return np.array([each[way] for each in outcomes if way in each]), None
 
 
-def summary(table):
-    """A bound that does not exist claims nothing, and so cannot be wrong."""
+def summary(table, pooled):
+    """A bound that does not exist claims nothing, and so cannot be wrong. Pooled pivots add an error of their own."""
     held = 100 * (np.nan_to_num(table[:, :3], nan=np.inf) >= 0).mean(0)
-    error = 100 * np.sqrt(TAIL * (1 - TAIL) / len(table))
+    error = 100 * np.sqrt(TAIL * (1 - TAIL) * (1 / len(table) + (1 / pooled if pooled else 0)))
     marked = [f"{each:.1f}" + " ▼" * bool(each < 100 * (1 - TAIL) - 1 - 2 * error) for each in held]
     return [*marked, f"{error:.1f}", f"{np.exp(np.median(np.nan_to_num(table[:, 3], nan=np.inf))):.3g}"]
 
@@ -176,13 +173,12 @@ def main():
             Cell(model, units, stressed) for units in flags.units or (6, 12, 48) for stressed in (True, False)
         ):
             done = extend(cell.name, round(cell.studies * flags.share), partial(one_study, cell), flags.jobs)
-            table, stress = table_of(done, "product"), "yes" if cell.stressed else "no"
+            (table, pooled), stress = table_of(done, "product"), "yes" if cell.stressed else "no"
             count = f"{len(table):,}" + (f" of {len(done):,}" if len(table) < len(done) else "")
-            rows.append(
-                [model, cell.units, stress, count, *summary(table), summary(table_of(done, "delta"))[0].rstrip(" ▼")]
-            )
+            delta = summary(*table_of(done, "delta"))[0].rstrip(" ▼")
+            rows.append([model, cell.units, stress, count, *summary(table, pooled), delta])
             if model == "auto" and cell.units == 12 and cell.stressed:
-                ways = [[words, *summary(table_of(done, way))] for way, words in WAYS.items()]
+                ways = [[words, *summary(*table_of(done, way))] for way, words in WAYS.items()]
     figures = ["B10 lower", "B10 upper", "R lower", "±", "width"]
     print_table(["model", "units", "stress", "studies", *figures, "delta"], rows)
     if ways:

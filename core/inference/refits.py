@@ -50,14 +50,15 @@ def refit(fitted: Fitted, seed: int, count: int, progress: Progress = silent) ->
 
 
 def simulated_at(fitted: Fitted) -> Floats:
-    """The estimate, with each spread widened: by one standard error from twelve units on, and by three with four.
+    """The estimate, with each spread widened by its standard error.
 
     A spread from few units tends to come out too small. Its refits would then err too little, just when the
-    estimate is too hopeful.
+    estimate is too hopeful. With under twelve units it often comes out as zero, so it has a floor too.
     """
     se = np.minimum(np.sqrt(np.abs(np.diag(fitted.covariance))), 1)
-    errors = np.interp(fitted.sample.design.unit_count, [4, 12], [3, 1])
-    return fitted.point + np.copysign(errors * se, fitted.point) * fitted.space.is_spread
+    floor = se * np.interp(fitted.sample.design.unit_count, [4, 12], [4, 1])
+    widened = np.copysign(np.maximum(np.abs(fitted.point) + se, floor), fitted.point)
+    return np.where(fitted.space.is_spread, widened, fitted.point)
 
 
 def resamples(fitted: Fitted, seed: int, count: int, progress: Progress) -> Iterator[Sample]:

@@ -218,6 +218,12 @@ def _weak(mode: ModeFit) -> Iterator[Caution]:
             f"With {counted(units, 'unit')} the data cannot show how units differ, which decides the early failures, "
             "so the bounds may be far too narrow. Test at least six.",
         )
+    elif units < winner.model.fewest_units:
+        yield Caution(
+            "few-units",
+            f"With {counted(units, 'unit')} this model's bounds may hold less often than they say. Leave a margin, or "
+            f"test {winner.model.fewest_units} units or more.",
+        )
     # A coefficient's error matters by how far it is carried to use.
     reach = dict(zip(ageing.names.values(), np.abs(ageing.offsets(mode.use.stress)).max(0), strict=True))
     loose = [

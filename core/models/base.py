@@ -61,6 +61,7 @@ class Model(ABC):
     depends_on_threshold: ClassVar[bool] = False  # a new threshold needs a new fit
     uses_hard_failures: ClassVar[bool] = False
     refit_count: int = 1000  # for calibrated bounds
+    fewest_units: int = 6  # with which all its calibrated bounds held in the coverage study
     basis: str = READINGS  # what its likelihood is of: AICc compares only like with like
     plannable: bool = True  # its likelihood says how much a test would tell
     lets_units_differ: bool = True  # else it is checked for unit spread

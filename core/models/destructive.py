@@ -45,6 +45,7 @@ class Destructive(Model):
     id = "destructive"
     title = "Destructive test"
     summary = "Each unit is read once, since the measurement destroys it."
+    fewest_units = 12
     options: ClassVar[tuple[Option, ...]] = (
         Option(
             "scale",

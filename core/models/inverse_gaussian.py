@@ -20,6 +20,7 @@ class InverseGaussian(RisingProcess):
     id = "inverse-gaussian"
     title = "Inverse Gaussian process"
     summary = "Damage that only ever adds up, with now and then a larger step than the gamma process allows."
+    fewest_units = 12
     options: ClassVar[tuple[Option, ...]] = (TIME_EXPONENT, NOISE, UNIT_SPREAD)
 
     @property

@@ -31,6 +31,7 @@ class PhysicsOfFailure(Model):
     id = "physics-of-failure"
     title = "Physics of failure"
     summary = "Each unit has its own material factor and activation energy (Yang, Kang and Elsayed)."
+    fewest_units = 12
     options: ClassVar[tuple[Option, ...]] = (
         TIME_EXPONENT,
         Option(

@@ -13,6 +13,7 @@ _TITLES = {
     "contradicts-failures": "The model contradicts the test",
     "both-directions": "Units drift both ways",
     "few-failures": "Few failures",
+    "few-units": "Few units",
     "weakly-identified": "Weakly determined",
     "assumed-start": "Start not measured",
     "floored-link": "Some readings show no wear",

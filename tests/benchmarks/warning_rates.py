@@ -90,6 +90,7 @@ FAULTS = [
         "the levels are only 3 °C apart",
         lambda seed: (WIENER.study(seed, levels=(77.0, 80.0, 83.0)), WIENER.settings()),
     ),
+    ("few-units", "five units", lambda seed: (WIENER.study(seed, 5, False), WIENER.settings(False))),
     ("assumed-start", "no reading at time 0", no_start),
 ]
 

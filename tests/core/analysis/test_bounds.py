@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from core.analysis import analyze, answers
+from core.analysis import analyze, answers, fit
 from core.inference import refits
 from core.models import LifeData, Wiener
 from core.settings import Failure, Settings
@@ -103,3 +103,12 @@ def test_the_verdict_follows_the_lower_bound_and_the_estimate():
     missions = (0.99 * b10.lower, 1.01 * b10.lower, 0.99 * b10.estimate, 1.01 * b10.estimate)
     verdicts = [analyze(lives(SIX), replace(LOGNORMAL, missions=(each,), require=0.9)).verdict for each in missions]
     assert verdicts == ["demonstrated", "not-demonstrated", "not-demonstrated", "not-met"]
+
+
+def test_a_small_test_whose_units_came_out_alike_is_simulated_with_units_that_differ():
+    truth = TRUTHS["wiener"]
+    fits = (fit(truth.study(seed, 6), truth.settings()).modes[0].choice.winner for seed in range(40))
+    alike = next(fitted for fitted in fits if fitted.values["unit_spread"] < 1e-3 * fitted.values["drift"])
+    spread = alike.space.is_spread
+    assert np.abs(refits.simulated_at(alike)[spread]) > 2 * np.sqrt(np.diag(alike.covariance))[spread]
+    assert refits.simulated_at(alike)[~spread] == pytest.approx(alike.point[~spread])

@@ -222,6 +222,16 @@ def test_a_model_by_which_many_units_never_fail_says_so():
     assert "never reach failure" in text_of(result, "weakly-identified")
 
 
+@pytest.mark.parametrize(
+    ("name", "units", "warned"),
+    [("inverse-gaussian", 6, True), ("physics-of-failure", 9, True), ("physics-of-failure", 12, False),
+     ("destructive", 9, True), ("wiener", 6, False)],
+)  # fmt: skip
+def test_a_test_smaller_than_the_bounds_were_measured_to_hold_with_is_warned_of(name, units, warned):
+    truth = TRUTHS[name]
+    assert ("few-units" in codes(analyze(truth.study(0, units), truth.settings(bounds="none")))) == warned
+
+
 def test_one_unit_a_level_and_levels_close_together_are_weak_evidence():
     truth = TRUTHS["wiener"]
     lone = analyze(truth.study(0, units=3), asked(use={HEAT: USE}))

@@ -51,7 +51,10 @@ class Page(QTextBrowser):
             text = f"# This page is missing\n\nThe manual of this copy of Wearline has no page `{path.name}`."
         self.document().setMarkdown(text, QTextDocument.MarkdownFeature.MarkdownDialectGitHub)
         self.document().setDocumentMargin(MARGIN)
+        edit = QTextCursor(self.document())
+        edit.beginEditBlock()  # else a table is laid out anew for each of its cells, which takes many seconds
         self._space_out()
+        edit.endEditBlock()
         self._fit_pictures()
         heading = next(
             (block for block in self._blocks() if _is_heading(block) and _slug(block.text()) == anchor), None

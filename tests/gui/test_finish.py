@@ -4,7 +4,7 @@ import re
 import sys
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QUrl
+from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
 
@@ -120,12 +120,23 @@ def test_f1_opens_the_manual_whose_links_and_search_work(user, tmp_path, monkeyp
     user.press(Qt.Key.Key_F1)
     shown = user.window.manual
     assert shown.isVisible() and shown.page.toPlainText().startswith("Contents")
-    shown.page.anchorClicked.emit(QUrl("bounds.md#how-sure"))
+    link = shown.page.document().find("Bou")
+    link.clearSelection()
+    QTest.mouseClick(shown.page.viewport(), Qt.MouseButton.LeftButton, pos=shown.page.cursorRect(link).center())
     assert shown.page.cursorForPosition(shown.page.rect().center()).block().text() == "Zebra."
     user.click("Back", shown)
     QTest.keyClicks(shown.search, "zebra")
     QTest.keyClick(shown.search, Qt.Key.Key_Return)
     assert shown.page.textCursor().selectedText() == "Zebra"
+
+
+def test_a_long_table_in_the_manual_is_not_laid_out_for_each_cell(qtbot, tmp_path):
+    (tmp_path / "table.md").write_text("| a | b |\n|---|---|\n" + "| 1 | 2 |\n" * 80)
+    page, changes = manual.Page(), []
+    qtbot.addWidget(page)
+    page.document().contentsChange.connect(lambda *where: changes.append(where))
+    page.show_file(tmp_path / "table.md")
+    assert 0 < len(changes) < 10
 
 
 def test_an_unexpected_error_is_logged_and_the_work_goes_on(user, monkeypatch):

@@ -35,6 +35,7 @@ class _Worker(QThread):
         self._last_report = ("", 0.0)
 
     def run(self) -> None:
+        last: tuple[str, Any] | None = None  # goes with the end, so that no click finds a delivered job still busy
         try:
             outcome = self.job.work(self._progress)
             if isinstance(outcome, Generator):
@@ -43,13 +44,13 @@ class _Worker(QThread):
                         self._stop_if_cancelled()
                         self.said.emit(self.job, "result", part)
             else:
-                self.said.emit(self.job, "result", outcome)
+                last = "result", outcome
         except Cancelled:
             pass
         except Exception as error:
-            self.said.emit(self.job, "error", error)
+            last = "error", error
         finally:
-            self.said.emit(self.job, "end", None)
+            self.said.emit(self.job, "end", last)
 
     def _stop_if_cancelled(self) -> None:
         if self.job.cancelled:
@@ -164,8 +165,12 @@ class JobRunner(QObject):
     @Slot(object, str, object)
     def _hear(self, job: _Job, kind: str, content: Any) -> None:
         if kind == "end":
-            self._running = None
-            self._advance()
+            try:
+                if content:
+                    self._hear(job, *content)
+            finally:
+                self._running = None
+                self._advance()
             if job.on_finish and not job.cancelled:
                 job.on_finish()
         elif job.cancelled:

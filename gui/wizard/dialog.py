@@ -134,7 +134,7 @@ class ImportWizard(QDialog):
         self.finish_button.setEnabled(self.is_ready)
         self.reset_button.setVisible(self.draft.recipe != Recipe())
         self._show_step()
-        if self.outcome.answers and (had_focus or self.next_button.hasFocus()):
+        if self.outcome.answers and (had_focus or self.focusWidget() is self.next_button):
             self.outcome.answers[0].setFocus()
         elif had_focus:
             (self.finish_button if self.is_ready else self.steps).setFocus()
@@ -147,7 +147,7 @@ class ImportWizard(QDialog):
     def _show_step(self) -> None:
         step, trial = self.steps.currentIndex(), self.draft.trial
         self._stack.setCurrentIndex(step)
-        if step == len(self.pages) - 1 and self.next_button.hasFocus():
+        if step == len(self.pages) - 1 and self.focusWidget() is self.next_button:
             (self.finish_button if self.is_ready else self.back_button).setFocus()
         self.back_button.setEnabled(step > 0)
         self.next_button.setEnabled(step < len(self.pages) - 1)

@@ -1,6 +1,6 @@
 import threading
 
-from PySide6.QtCore import QThread
+from PySide6.QtCore import QThread, QTimer
 from PySide6.QtWidgets import QApplication
 
 from core.errors import InputError
@@ -79,3 +79,11 @@ def test_all_jobs_can_be_stopped_before_exit():
     runner.start(endless(started))
     assert started.wait(30)
     assert stop_all_jobs(30)
+
+
+def test_no_turn_of_the_event_loop_finds_a_job_busy_that_has_delivered(qtbot):
+    runner, busy = JobRunner(), []
+    for _ in range(20):
+        runner.start(lambda _: None, lambda _: QTimer.singleShot(0, lambda: busy.append(runner.busy)))
+        qtbot.waitUntil(lambda: len(busy) == 1 and not runner.busy)
+        assert busy.pop() is False

@@ -28,6 +28,7 @@ class _Job:
 
 class _Worker(QThread):
     said = Signal(object, str, object)  # the job, what kind of news, its content
+    ended = Signal(object, object)  # the job, and its last news or None
 
     def __init__(self, job: _Job) -> None:
         super().__init__()
@@ -50,7 +51,7 @@ class _Worker(QThread):
         except Exception as error:
             last = "error", error
         finally:
-            self.said.emit(self.job, "end", last)
+            self.ended.emit(self.job, last)
 
     def _stop_if_cancelled(self) -> None:
         if self.job.cancelled:
@@ -155,6 +156,7 @@ class JobRunner(QObject):
             self._running, self._waiting = self._waiting, None
             worker = _Worker(self._running)
             worker.said.connect(self._hear, Qt.ConnectionType.QueuedConnection)
+            worker.ended.connect(self._end, Qt.ConnectionType.QueuedConnection)
             _workers = _workers or _Workers()
             _workers.running.add(worker)
             worker.start()
@@ -162,20 +164,22 @@ class JobRunner(QObject):
             self._was_busy = self.busy
             self.busy_changed.emit(self.busy)
 
+    @Slot(object, object)
+    def _end(self, job: _Job, last: tuple[str, Any] | None) -> None:
+        try:
+            if last:
+                self._hear(job, *last)
+        finally:
+            self._running = None
+            self._advance()
+        if job.on_finish and not job.cancelled:
+            job.on_finish()
+
     @Slot(object, str, object)
     def _hear(self, job: _Job, kind: str, content: Any) -> None:
-        if kind == "end":
-            try:
-                if content:
-                    self._hear(job, *content)
-            finally:
-                self._running = None
-                self._advance()
-            if job.on_finish and not job.cancelled:
-                job.on_finish()
-        elif job.cancelled:
+        if job.cancelled:
             return
-        elif kind == "progress":
+        if kind == "progress":
             self.progressed.emit(*content)
         elif kind == "result":
             if job.on_result:
